@@ -1,0 +1,100 @@
+"""What every fluid offers to the equations."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+from cspmodels.symbolic import ZERO_CELSIUS, Expr, Limit, Limits
+
+
+class Medium(ABC):
+    """A fluid whose state is its pressure p (Pa) and specific enthalpy h (J/kg).
+
+    Every property takes numbers or expressions, has two derivatives, and stays finite for any finite argument, since
+    a solver may try states far out of range. `limits` says whether a state is a real one.
+    """
+
+    name: str
+    #: The temperatures (K) between which the properties hold.
+    T_range: tuple[float, float]
+    #: An ordinary state (p, h), for a first guess where nothing else is known.
+    nominal: tuple[float, float]
+
+    @abstractmethod
+    def T(self, p: Expr, h: Expr) -> Expr:
+        """Temperature, K."""
+
+    @abstractmethod
+    def rho(self, p: Expr, h: Expr) -> Expr:
+        """Density, kg/m³."""
+
+    @abstractmethod
+    def s(self, p: Expr, h: Expr) -> Expr:
+        """Specific entropy, J/(kg K)."""
+
+    @abstractmethod
+    def cp(self, p: Expr, h: Expr) -> Expr:
+        """Specific heat at constant pressure, J/(kg K)."""
+
+    @abstractmethod
+    def mu(self, p: Expr, h: Expr) -> Expr:
+        """Dynamic viscosity, Pa s."""
+
+    @abstractmethod
+    def k(self, p: Expr, h: Expr) -> Expr:
+        """Thermal conductivity, W/(m K)."""
+
+    @abstractmethod
+    def h_pT(self, p: Expr, T: Expr) -> Expr:
+        """Specific enthalpy at a pressure and a temperature, J/kg."""
+
+    @abstractmethod
+    def h_ps(self, p: Expr, s: Expr) -> Expr:
+        """Specific enthalpy at a pressure and an entropy, J/kg."""
+
+    def h_isentropic(self, p: Expr, h: Expr, p_end: Expr) -> Expr:
+        """Specific enthalpy after an isentropic change from (p, h) to p_end, J/kg."""
+        return self.h_ps(p_end, self.s(p, h))
+
+    def temperature_equation(self, p: Expr, h: Expr, T: Expr) -> tuple[Expr, Expr]:
+        """The two sides of "the state (p, h) has temperature T", in the form that a solver handles best."""
+        return h, self.h_pT(p, T)
+
+    def limits(self, p: Expr, h: Expr) -> Limits:
+        """The conditions for (p, h) to lie in the range of the properties."""
+        celsius = self.T(p, h) - ZERO_CELSIUS
+        low, high = (T - ZERO_CELSIUS for T in self.T_range)
+        yield Limit(celsius - low, f"{self.name} at {{:.1f}} °C is below its lower limit of {low:.4g} °C", celsius)
+        yield Limit(high - celsius, f"{self.name} at {{:.1f}} °C is above its upper limit of {high:.4g} °C", celsius)
+
+    def __repr__(self) -> str:
+        return f"<medium {self.name}>"
+
+
+class TwoPhaseMedium(Medium):
+    """A fluid that boils and condenses.
+
+    Above the critical pressure, the critical enthalpy stands for both saturation lines.
+    """
+
+    p_critical: float
+
+    @abstractmethod
+    def T_sat(self, p: Expr) -> Expr:
+        """Saturation temperature, K."""
+
+    @abstractmethod
+    def p_sat(self, T: Expr) -> Expr:
+        """Saturation pressure, Pa."""
+
+    @abstractmethod
+    def h_bubble(self, p: Expr) -> Expr:
+        """Specific enthalpy of the saturated liquid, J/kg."""
+
+    @abstractmethod
+    def h_dew(self, p: Expr) -> Expr:
+        """Specific enthalpy of the saturated vapour, J/kg."""
+
+    @abstractmethod
+    def x(self, p: Expr, h: Expr) -> Expr:
+        """Vapour quality (h − h′)/(h″ − h′): below 0 in the liquid, and above 1 in the vapour."""

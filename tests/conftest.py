@@ -1,0 +1,17 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def reference_data():
+    """The folder of weather files and measurements that may not be copied into the project."""
+    folder = os.environ.get("CSPMODELS_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("CSPMODELS_REFERENCE_DATA is not set: this test needs the reference data")
+    return Path(folder).resolve()
