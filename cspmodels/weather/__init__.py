@@ -1,0 +1,7 @@
+"""Weather for runs in time: files, frames and synthetic years, each brought to one form."""
+
+from cspmodels.weather.model import Site, Weather
+from cspmodels.weather.reader import read_weather
+from cspmodels.weather.synthetic import synthetic_year
+
+__all__ = ["Site", "Weather", "read_weather", "synthetic_year"]

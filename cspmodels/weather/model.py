@@ -1,0 +1,93 @@
+"""A site, and its weather in the one form that plants use."""
+
+from __future__ import annotations
+
+import dataclasses
+import datetime
+from dataclasses import dataclass, field
+from numbers import Integral, Real
+
+import pandas as pd
+
+from cspmodels.errors import CspError
+
+MINUTE, HOUR, DAY = 60, 3600, 86400
+ZERO_CELSIUS = 273.15
+# Midway between two leap years, so that the sun on each date is close to its mean over the leap cycle.
+TYPICAL_YEAR = 1990
+
+
+@dataclass(frozen=True)
+class Site:
+    """A place on the earth.
+
+    Latitude is in degrees north, longitude in degrees east, elevation in m above the sea, and `utc_offset` in hours
+    by which local standard time is ahead of UTC.
+    """
+
+    latitude: float
+    longitude: float
+    elevation: float
+    utc_offset: float
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        for name, low, high, unit in (
+            ("latitude", -90, 90, "degrees"),
+            ("longitude", -180, 180, "degrees"),
+            ("elevation", -500, 7000, "m"),
+            ("utc_offset", -12, 14, "hours"),
+        ):
+            value = getattr(self, name)
+            if not isinstance(value, Real) or not low <= float(value) <= high:
+                raise CspError(f"A site's {name} must be a number from {low} to {high} {unit}, not {value!r}.")
+            object.__setattr__(self, name, float(value))
+
+    @property
+    def timezone(self) -> datetime.timezone:
+        """Local standard time, which has no daylight saving."""
+        return datetime.timezone(datetime.timedelta(hours=self.utc_offset))
+
+
+@dataclass(frozen=True, eq=False)
+class Weather:
+    """Evenly spaced weather at a site.
+
+    `data` has a row for each interval of `step` seconds, indexed by the interval's start in local standard time:
+
+    - `dni`, `ghi`, `dhi`: mean irradiances, W/m². `ghi` and `dhi` are NaN where the source lacks them.
+    - `dry_bulb`, `dew_point`: K. `pressure`: Pa. `wind_speed`: m/s.
+    - `zenith`, `azimuth`: radians, the azimuth clockwise from north. The sun is taken at the middle of the interval,
+      or of its sunlit part where the sun rises or sets in it.
+
+    `source` describes the origin for a report. `warnings` lists what was assumed, filled or corrected.
+    """
+
+    site: Site
+    data: pd.DataFrame = field(repr=False)
+    step: float
+    source: str
+    synthetic: bool = False
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def hours(self) -> float:
+        """The length of the period."""
+        return len(self.data) * self.step / HOUR
+
+    @property
+    def dni_kWh_m2(self) -> float:
+        """The direct normal irradiation over the period."""
+        return float(self.data["dni"].sum()) * self.step / 3.6e6
+
+    def days(self, first: int, count: int = 1) -> Weather:
+        """`count` periods of 24 hours, beginning `first` days after the start of the first interval."""
+        if not all(isinstance(n, Integral) or (isinstance(n, float) and n.is_integer()) for n in (first, count)):
+            raise CspError(f"Days are counted in whole numbers, not {first!r} and {count!r}.")
+        start, stop = (round(day * DAY / self.step) for day in (first, first + count))
+        if not 0 <= start < stop <= len(self.data):
+            raise CspError(
+                f"Cannot take {count} day(s) from day {first}: the weather has {self.hours / 24:g} day(s), "
+                "and the first is day 0."
+            )
+        return dataclasses.replace(self, data=self.data.iloc[start:stop].copy())

@@ -1,0 +1,172 @@
+"""Measured columns made whole: in SI, without missing-value codes, and with short gaps filled."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from cspmodels.errors import CspError, listing
+from cspmodels.weather.columns import ENERGY, UNITS, Column
+from cspmodels.weather.model import DAY, HOUR, ZERO_CELSIUS, Site
+from cspmodels.weather.timeline import MAX_FILLED, MAX_GAP, Timeline
+
+IRRADIANCES = ("dni", "ghi", "dhi")
+# What is possible on the earth's surface, in SI. Pyranometers read a little below zero at night.
+RANGES = {
+    "dni": (-50, 1420),
+    "ghi": (-50, 2000),
+    "dhi": (-50, 1500),
+    "dry_bulb": (ZERO_CELSIUS - 90, ZERO_CELSIUS + 60),
+    "dew_point": (ZERO_CELSIUS - 90, ZERO_CELSIUS + 40),
+    "humidity": (0, 1.1),
+    "pressure": (4e4, 1.1e5),
+    "wind_speed": (0, 75),
+}
+# The usual unit of each quantity, then those that its size alone reveals.
+_GUESSES = {
+    "dry_bulb": ("c", "k"),
+    "dew_point": ("c", "k"),
+    "humidity": ("pct",),
+    "pressure": ("mbar", "pa", "kpa", "bar"),
+    "wind_speed": ("ms",),
+} | dict.fromkeys(IRRADIANCES, ("wm2",))
+_SPELLING = {"wm2": "W/m²", "kwm2": "kW/m²", "c": "°C", "k": "K", "f": "°F", "ms": "m/s", "pa": "Pa", "kpa": "kPa"}
+_NINES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 999999)
+ASSUMED_HUMIDITY = 0.4
+ASSUMED_WIND_SPEED = 3.0  # m/s
+
+
+def in_si(
+    raw: dict[str, np.ndarray], columns: dict[str, Column], step: int, warnings: list[str]
+) -> dict[str, np.ndarray]:
+    """The columns in SI, with NaN for missing-value codes and other impossible values."""
+    raw = {name: np.where(x > -99, x, np.nan) for name, x in raw.items()}
+    # Nines are possible in some units and codes in others, so they say nothing about the unit.
+    telling = {name: x[np.isfinite(x) & ~np.isin(x, _NINES)] for name, x in raw.items()}
+    result, units = {}, {}
+    for name in sorted(raw, key=list(RANGES).index):
+        column = columns[name]
+        if column.unit and column.unit not in UNITS[name]:
+            raise CspError(f"the unit of {column.heading!r} is not known. Use one of: {listing(UNITS[name], 12)}.")
+        guesses = _GUESSES[name]
+        if name == "dew_point":
+            guesses = (units["dry_bulb"], *guesses)
+        elif name == "humidity" and telling[name].max(initial=0) <= RANGES[name][1]:
+            guesses = ("fraction",)
+        for unit in (column.unit, *guesses) if column.unit else guesses:
+            if np.isnan(_converted(name, telling[name], unit, step)).sum() <= _outliers_allowed(name, telling[name]):
+                break
+        else:
+            low, high = np.percentile(telling[name], [1, 99])
+            raise CspError(
+                f"{column.heading!r} runs from {low:g} to {high:g}, which is impossible in "
+                f"{_spelt(column.unit or guesses[0])}. State the right unit in its heading, as in 'Temperature (F)' "
+                "or 'DNI (kJ/m2)'."
+            )
+        if column.unit and unit != column.unit:
+            warnings.append(f"{column.heading!r} cannot be in {_spelt(column.unit)}, and was read in {_spelt(unit)}.")
+        result[name], units[name] = _converted(name, raw[name], unit, step), unit
+    _check_irradiance_scale(result, step, warnings)
+    if "wind_speed" in result and np.mean(result["wind_speed"] > 12) > 0.4:
+        warnings.append("The wind is often above 12 m/s. If it is in another unit, say so, as in 'Wind speed (km/h)'.")
+    return result
+
+
+def _spelt(unit: str) -> str:
+    return _SPELLING.get(unit, unit)
+
+
+def _outliers_allowed(name: str, values: np.ndarray) -> float:
+    """More impossible values than this (assumed) mean a wrong unit. One value repeated is a missing-value code."""
+    commonest = np.unique(values[values > 0], return_counts=True)[1].max(initial=0) if name in IRRADIANCES else 0
+    return max(3, 0.02 * len(values), commonest) if len(values) > 6 else len(values) / 2
+
+
+def _converted(name: str, values: np.ndarray, unit: str, step: int) -> np.ndarray:
+    factor, offset = UNITS[name][unit]
+    si = values * (factor / step if unit in ENERGY else factor) + offset
+    low, high = RANGES[name]
+    return np.where((si >= low) & (si <= high), np.maximum(si, 0), np.nan)
+
+
+def _check_irradiance_scale(values: dict[str, np.ndarray], step: int, warnings: list[str]) -> None:
+    """Too large a unit leaves every value possible, but no daylight is that weak. The limits are assumed."""
+    names = [name for name in IRRADIANCES if name in values]
+    peak = max(np.nan_to_num(values[name]).max() for name in names)
+    days = len(values["dni"]) * step / DAY
+    if 0 < peak < 5.5 and days >= 1:
+        if peak > 1.5 or step < HOUR:
+            raise CspError(
+                f"the irradiance never exceeds {peak:g}, so it is not in W/m². State its unit in the headings, as in "
+                "'DNI (kW/m2)' or 'DNI (MJ/m2)'."
+            )
+        warnings.append(f"The irradiance never exceeds {peak:g}, and was read in kW/m².")
+        values |= {name: 1e3 * values[name] for name in names}
+    elif days >= 1 and (dni_peak := np.nan_to_num(values["dni"]).max()) < (600 if days >= 28 else 0):
+        warnings.append(f"The DNI never exceeds {dni_peak:g} W/m². If it is in another unit, say so: 'DNI (Wh/m2)'.")
+
+
+def completed(
+    values: dict[str, np.ndarray], dark: np.ndarray, timeline: Timeline, site: Site, warnings: list[str]
+) -> dict[str, np.ndarray]:
+    """Every column of a Weather, with gaps filled and absent columns assumed. `dark` marks intervals without sun."""
+    values = {name: x for name, x in values.items() if name in ("dni", "dry_bulb") or not np.isnan(x).all()}
+    if "humidity" in values:
+        from_humidity = _dew_point(values["dry_bulb"], values.pop("humidity"))
+        stated = values.get("dew_point", from_humidity)
+        values["dew_point"] = np.where(np.isnan(stated), from_humidity, stated)
+
+    filled: dict[str, list[str]] = {}
+    for name, x in values.items():
+        if np.isnan(x).all():
+            raise CspError(f"the {name} column holds no valid value.")
+        if name in IRRADIANCES:
+            x = np.where(np.isnan(x) & dark, 0, x)
+        values[name], note = _filled(name, x, timeline)
+        if name in IRRADIANCES:
+            values[name] = np.where(np.isnan(x) & dark, 0, values[name])
+        if note:
+            filled.setdefault(note, []).append(name)
+    warnings += [note.format(listing(names)) for note, names in filled.items()]
+
+    standard_pressure = 101325 * (1 - 2.25577e-5 * site.elevation) ** 5.25588  # ISO 2533 standard atmosphere
+    for name, assumed, what in (
+        ("dew_point", _dew_point(values["dry_bulb"], ASSUMED_HUMIDITY), f"{ASSUMED_HUMIDITY:.0%} relative humidity"),
+        ("pressure", standard_pressure, f"{standard_pressure / 100:.0f} mbar, from the site's elevation,"),
+        ("wind_speed", ASSUMED_WIND_SPEED, f"{ASSUMED_WIND_SPEED:g} m/s"),
+        ("ghi", np.nan, ""),
+        ("dhi", np.nan, ""),
+    ):
+        if name not in values:
+            values[name] = np.full(len(dark), assumed)
+            if what:
+                warnings.append(f"The weather has no {name.replace('_', ' ')}, so {what} is assumed.")
+    values["dew_point"] = np.minimum(values["dew_point"], values["dry_bulb"])  # rounding can exceed saturation
+    return values
+
+
+def _filled(name: str, x: np.ndarray, timeline: Timeline) -> tuple[np.ndarray, str]:
+    """The column with its gaps bridged by straight lines, and a note on them with {} for the column's name."""
+    missing = np.isnan(x)
+    if not missing.any():
+        return x, ""
+    begins, ends = np.flatnonzero(np.diff(missing, prepend=False, append=False)).reshape(-1, 2).T
+    long = np.flatnonzero((ends - begins) * timeline.step > MAX_GAP)
+    if len(long) or missing.mean() > MAX_FILLED:
+        begin, end = (begins[long[0]], ends[long[0]]) if len(long) else (begins[0], ends[-1])
+        where = timeline.place(begin, end - 1)
+        if name in ("ghi", "dhi"):  # no plant needs them
+            return x, f"Too much of {{}} is missing to fill, as in {where}. The gaps are left as NaN."
+        raise CspError(
+            f"{name} is missing or impossible for {missing[begin:end].sum() * timeline.step / HOUR:g} hours in {where}. "
+            f"Only gaps of up to {MAX_GAP / HOUR:g} hours, and {MAX_FILLED:.0%} of the rows, are filled."
+        )
+    places = listing((timeline.place(begin, end - 1) for begin, end in zip(begins, ends, strict=True)), 3)
+    bridged = np.interp(np.arange(len(x)), np.flatnonzero(~missing), x[~missing])
+    return bridged, f"Filled {missing.sum()} missing or impossible value(s) of {{}} by interpolation: {places}."
+
+
+def _dew_point(dry_bulb: np.ndarray, humidity: np.ndarray | float) -> np.ndarray:
+    """The Magnus formula over water, with the coefficients of Alduchov and Eskridge (1996)."""
+    t = dry_bulb - ZERO_CELSIUS
+    gamma = np.log(np.clip(humidity, 0.005, 1)) + 17.625 * t / (243.04 + t)  # a humidity rounded to 0 has no logarithm
+    return ZERO_CELSIUS + 243.04 * gamma / (17.625 - gamma)

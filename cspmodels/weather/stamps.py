@@ -1,0 +1,215 @@
+"""Time stamps in their many spellings, read as seconds from 1970 on the source's own clock."""
+
+from __future__ import annotations
+
+import datetime
+import re
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from cspmodels.errors import CspError
+from cspmodels.weather.formats import Record
+from cspmodels.weather.model import DAY, HOUR, MINUTE, TYPICAL_YEAR
+from cspmodels.weather.text_table import numbers, place, tidy
+
+FIRST_YEAR, LAST_YEAR = 1800, 2200
+TYPICAL_LEAP_YEAR = TYPICAL_YEAR + 2
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_SPREADSHEET_1970 = 25569  # the serial number of 1 January 1970
+_ZONE = r"(?:z|utc|gmt)? ?(?:([-+])(\d\d?):?(\d\d)?)?"
+_CLOCK = re.compile(rf"(\d\d?)[:.h](\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?({_ZONE})")
+# A date and a time in one cell: 2019-03-01T08:30Z, 1 Mar 2019 8:30 AM, or PVGIS's 20190301:0830.
+_PACKED = re.compile(r"(\d{8})[:t _]?(\d\d)(\d\d)(\d\d)?(\D.*)?")
+_JOINED = re.compile(r"(.*?)[t ,_]+(\d\d?:\d\d.*)")
+
+
+def read_stamps(record: Record) -> tuple[np.ndarray, float | None]:
+    """The stamps, and their clock's offset from UTC in hours if they or their heading state it."""
+    cells = record.cells
+    if len(cells) < 2:
+        raise CspError(f"there {'is one row' if len(cells) else 'are no rows'} of data, and two are the least.")
+    named = [name for name in ("date", "time") if name in cells]
+    zones = np.full(len(cells), np.nan)
+    if {"month", "day", "hour"} <= set(cells) or not named:
+        seconds = _days_from_parts(cells) * DAY + _time_from_parts(cells)
+    elif cells[named[-1]].dtype.kind == "M":
+        seconds, zones = _from_datetimes(cells[named[-1]])
+        if "hour" in cells and not np.any(seconds % DAY):
+            seconds += _time_from_parts(cells)
+    else:
+        texts = {name: _convert(cells[name].astype(str), _split) for name in named}
+        if "date" in cells or "day" not in cells:
+            dates = pd.Series(texts[named[0]][:, 0], cells.index, dtype=object)
+            seconds = _days_from_text(dates, record.columns[named[0]].heading) * DAY
+        else:
+            seconds = _days_from_parts(cells) * DAY
+        times = texts[named[-1]][:, 1]
+        if "time" in cells and ("date" in cells or "day" in cells):
+            times = np.where(times == "", texts["time"][:, 0], times)
+        if "hour" in cells and "time" not in cells and not any(times):
+            seconds += _time_from_parts(cells)
+        else:
+            of_day, zones = _convert(pd.Series(times, cells.index, dtype=object), _time_of_day).T.astype(float)
+            seconds += of_day
+
+    years = (FIRST_YEAR - 1970) * 365.25 * DAY, (LAST_YEAR - 1970) * 365.25 * DAY
+    _require((seconds > years[0]) & (seconds < years[1]), cells, "has no valid date and time")
+    if np.isnan(zones).all():
+        headings = " ".join(record.columns[name].heading for name in (*named, "hour") if name in cells).lower()
+        stated = re.search(f"(?=utc|gmt){_ZONE}", headings)
+        return np.round(seconds).astype("int64"), _zone(*stated.groups()) if stated else None
+    _require(~np.isnan(zones), cells, "has no UTC offset, which other rows have")
+    standard = float(zones.min())  # daylight saving only ever adds to the offset
+    return np.round(seconds - (zones - standard) * HOUR).astype("int64"), standard
+
+
+def _require(valid: np.ndarray, cells: pd.DataFrame, complaint: str) -> None:
+    if not valid.all():
+        at = np.argmin(valid)
+        parts = [name for name in ("date", "time", "year", "month", "day", "hour", "minute") if name in cells]
+        shown = ", ".join(f"{name} {str(cells[name].iloc[at])[:40]!r}" for name in parts)
+        raise CspError(f"{place(cells.index, at)} {complaint} ({shown}).")
+
+
+def _convert(texts: pd.Series, convert: Callable[[str], object]) -> np.ndarray:
+    """`convert` applied once to each distinct text, with an error that names the first row that it refuses."""
+    codes, distinct = pd.factorize(texts.to_numpy(object), use_na_sentinel=False)
+    values = []
+    for text in map(str, distinct):
+        try:
+            values.append(convert(text))
+        except ValueError:
+            raise CspError(
+                f"{place(texts.index, np.argmax(codes == len(values)))}: {text[:40]!r} is not a valid date or time. "
+                "Write stamps like 2019-03-25 14:30."
+            ) from None
+    return np.array(values, dtype=object)[codes]
+
+
+def _from_datetimes(column: pd.Series) -> tuple[np.ndarray, np.ndarray]:
+    def seconds(times: pd.Series) -> np.ndarray:
+        return (times - pd.Timestamp(0).as_unit("s")).dt.total_seconds().to_numpy(copy=True)
+
+    local = seconds(column.dt.tz_localize(None))
+    if column.dt.tz is None:
+        return local, np.full(len(local), np.nan)
+    return local, np.round(local - seconds(column.dt.tz_convert(None))) / HOUR
+
+
+def _full_year(year: np.ndarray) -> np.ndarray:
+    """Two-digit years are taken to lie from 1950 to 2049."""
+    return np.where(year < 50, year + 2000, np.where(year < 100, year + 1900, year))
+
+
+def _day_number(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """Days from 1970, or NaN for a date that does not exist. Dates without any year fall in the typical one."""
+    if np.isnan(year).all():
+        year = np.full(len(day), TYPICAL_LEAP_YEAR if np.any((month == 2) & (day == 29)) else TYPICAL_YEAR)
+    year = _full_year(year)
+    valid = np.isin(month, range(1, 13)) & np.isin(day, range(1, 32)) & np.isin(year, range(FIRST_YEAR, LAST_YEAR))
+    months = np.where(valid, (year - 1970) * 12 + month - 1, 0).astype("int64").astype("M8[M]")
+    first, following = ((months + ahead).astype("M8[D]").astype("int64") for ahead in (0, 1))
+    return np.where(valid & (first + day <= following), first + day - 1, np.nan)
+
+
+def _days_from_parts(cells: pd.DataFrame) -> np.ndarray:
+    parts = numbers(cells[[name for name in ("year", "day") if name in cells]])
+    day, ones = parts["day"], np.ones(len(cells))
+    if "month" not in cells:  # the day of the year
+        year = parts.get("year", ones * (TYPICAL_LEAP_YEAR if np.any(day == 366) else TYPICAL_YEAR))
+        return _day_number(year, ones, ones) + np.where((day >= 1) & (day <= 366), day - 1, np.nan)
+    month = _convert(cells["month"], lambda text: _month(tidy(text).lower())).astype(float)
+    return _day_number(parts.get("year", ones * np.nan), month, day)
+
+
+def _month(text: str) -> float:
+    return _MONTHS.index(text[:3]) + 1 if text[:3] in _MONTHS else float(text.replace(",", "."))
+
+
+def _time_from_parts(cells: pd.DataFrame) -> np.ndarray:
+    if "hour" not in cells:
+        raise CspError("there is no column of the hour or the time of day.")
+    if ":" in str(cells["hour"].iloc[0]):
+        return _convert(cells["hour"], lambda text: _time_of_day(tidy(text).lower())[0]).astype(float)
+    parts = numbers(cells[[name for name in ("hour", "minute") if name in cells]])
+    hour, minute = parts["hour"], parts.get("minute", 0)
+    return np.where((hour >= 0) & (hour <= 24) & (minute >= 0) & (minute <= 60), hour * HOUR + minute * MINUTE, np.nan)
+
+
+def _split(cell: str) -> tuple[str, str]:
+    """The date and the time in a cell; or, if it is only one of them, the cell and nothing."""
+    text = tidy(cell).lower()
+    if len(text) > 60:
+        raise ValueError(text)
+    if joined := _JOINED.fullmatch(text):
+        return joined[1], joined[2]
+    if not re.fullmatch(r"1\d{9}", text) and (packed := _PACKED.fullmatch(text)):
+        return packed[1], f"{packed[2]}:{packed[3]}:{packed[4] or '00'}{packed[5] or ''}"
+    if re.fullmatch(r"\d{9,10}", text):  # Unix time
+        date, time = datetime.datetime.fromtimestamp(int(text), datetime.UTC).isoformat().split("T")
+        return date, time
+    if re.fullmatch(r"\d{5}[.,]\d+", text):  # a spreadsheet's serial number, whose fraction is the time
+        return text[:5], "0" + text[5:] + "00"
+    return text, ""
+
+
+def _zone(sign: str | None, hours: str | None, minutes: str | None) -> float:
+    return (int(hours or 0) + int(minutes or 0) / 60) * (-1 if sign == "-" else 1)
+
+
+def _time_of_day(text: str) -> tuple[float, float]:
+    """Seconds from midnight, and the UTC offset in hours or NaN."""
+    if re.fullmatch(r"(0[.,]\d{3,})?", text):  # a spreadsheet's fraction of a day; midnight may be left out
+        return round(float(text.replace(",", ".") or 0) * DAY / MINUTE) * MINUTE, np.nan
+    if text.isdigit():  # 7 or 0730
+        text = f"{text[:-2]}:{text[-2:]}" if len(text) > 2 else f"{text}:00"
+    if not (clock := _CLOCK.fullmatch(text)):
+        raise ValueError(text)
+    hour, minute, second = int(clock[1]), int(clock[2]), float((clock[3] or "0").replace(",", "."))
+    if hour > (12 if clock[4] else 24) or minute > 59 or second > 60:
+        raise ValueError(text)
+    if clock[4]:
+        hour = hour % 12 + 12 * (clock[4] == "p")
+    return hour * HOUR + minute * MINUTE + second, _zone(*clock.groups()[5:]) if clock[5] else np.nan
+
+
+def _date_parts(text: str) -> list[tuple[float, float, float]]:
+    """(year, month, day) if the text is read month first, day first and year first. An unambiguous date gives one
+    answer thrice."""
+    if re.fullmatch(r"\d{5}", text):
+        date = datetime.date(1970, 1, 1) + datetime.timedelta(int(text) - _SPREADSHEET_1970)
+        return [(date.year, date.month, date.day)] * 3
+    if re.fullmatch(r"\d{8}", text):
+        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    digits = re.findall(r"\d+", text)
+    values = [*map(float, digits), np.nan]  # NaN stands for a year that is left out
+    month = next((_month(word) for word in re.findall("[a-z]+", text) if word[:3] in _MONTHS), None)
+    if month and len(digits) in (1, 2):
+        day, year = values[1::-1] if len(digits[0]) == 4 else values[:2]
+        return [(year, month, day)] * 3
+    if month or len(digits) not in (2, 3):
+        raise ValueError(text)
+    a, b, c = values[:3]
+    if len(digits[0]) == 4:
+        return [(a, b, c)] * 3
+    return [(c, a, b), (c, b, a), (a, b, c)]
+
+
+def _days_from_text(dates: pd.Series, heading: str) -> np.ndarray:
+    """Days from 1970. Of the orders that a date like 01/02/03 allows, the one in which the days follow each other."""
+    changes = np.append(True, dates.to_numpy()[1:] != dates.to_numpy()[:-1])
+    parts = _convert(dates[changes], _date_parts).astype(float)
+    readings = [_day_number(*parts[:, order].T) for order in range(3)]
+    faults = [(np.isnan(days).sum(), np.sum(np.abs(np.diff(days)) != 1)) for days in readings]
+    best = [order for order in range(3) if faults[order] == min(faults)]
+    if any(not np.array_equal(readings[order], readings[best[0]], equal_nan=True) for order in best):
+        stated = [order for order in best if re.search(("m.?d+.?y", "d.?m+.?y", "y.?m+.?d")[order], heading.lower())]
+        if not stated:
+            raise CspError(
+                f"{place(dates.index, 0)}: the date {dates.iloc[0]!r} could have its day or its month first, and the "
+                "other rows do not settle it. Write dates like 2019-03-25."
+            )
+        best = stated
+    return readings[best[0]][np.cumsum(changes) - 1]
