@@ -10,7 +10,6 @@ import math
 from typing import NamedTuple
 
 import CoolProp.CoolProp as coolprop
-import numpy as np
 
 from cspmodels.errors import CspError, unknown_name
 
@@ -29,10 +28,10 @@ class EquationOfState:
     """One of CoolProp's pure fluids."""
 
     def __init__(self, fluid: str) -> None:
-        known = coolprop.get_global_param_string("FluidsList").split(",")
         try:
             self._saturation = coolprop.AbstractState("HEOS", fluid)
         except ValueError:
+            known = coolprop.get_global_param_string("FluidsList").split(",")
             raise unknown_name("CoolProp fluid", fluid, known) from None
         if len(self._saturation.fluid_names()) > 1 or self._saturation.fluid_param_string("pure") != "true":
             raise CspError(f"{fluid!r} is a mixture, and only a pure fluid can be tabulated.")
@@ -68,7 +67,7 @@ class EquationOfState:
         for _ in range(MOST_ITERATIONS):
             liquid, vapour = self.at_pT(p, T, liquid), self.at_pT(p, T, vapour)
             T = (vapour.h - liquid.h) / (vapour.s - liquid.s)  # where the Gibbs energies are equal
-            if abs(T / liquid.T - 1) < TOLERANCE**2 * 100:
+            if abs(T / liquid.T - 1) < 1e-12:
                 return liquid, vapour
         raise self._failure(p)
 
@@ -76,9 +75,12 @@ class EquationOfState:
         """Specific heat, viscosity and conductivity."""
         self._state.update(coolprop.DmassT_INPUTS, rho, T)
         try:
-            return self._state.cpmass(), self._state.viscosity(), self._state.conductivity()
+            values = self._state.cpmass(), self._state.viscosity(), self._state.conductivity()
         except ValueError as error:
             raise CspError(f"CoolProp gives no transport properties for {self.fluid}: {error}") from None
+        if not all(0 < value < math.inf for value in values):
+            raise CspError(f"CoolProp's transport properties of {self.fluid} fail at {T:.0f} K: narrow the range.")
+        return values
 
     def _solve(self, p: float, key: int, value: float, near: State) -> State:
         """The state at pressure p where the CoolProp output `key` has the given value."""
@@ -92,7 +94,7 @@ class EquationOfState:
             determinant = p_T * z_rho - p_rho * z_T
             dT, drho = (dp * z_rho - dz * p_rho) / determinant, (dz * p_T - dp * z_T) / determinant
             step = math.hypot(dT / T, drho / rho)
-            if not np.isfinite(step):
+            if not math.isfinite(step):
                 break
             damping = 0.2 / max(step, 0.2)  # a long step could land on another branch of the equation
             T, rho = T + damping * dT, rho + damping * drho

@@ -1,4 +1,4 @@
-"""Piecewise cubic splines: fitted with SciPy, and evaluated as CasADi functions."""
+"""Piecewise cubic splines: fitted with SciPy, and looked up from CasADi expressions."""
 
 from __future__ import annotations
 
@@ -6,6 +6,8 @@ from collections.abc import Sequence
 
 import casadi as ca
 import numpy as np
+
+from cspmodels.symbolic import Expr
 
 DEGREE = 3
 
@@ -41,11 +43,73 @@ def fit(pieces: Sequence[np.ndarray], values: np.ndarray, axis: int = 0) -> tupl
     return np.concatenate([*knots, pieces[-1][-1:]]), np.moveaxis(np.concatenate(coefficients), 0, axis)
 
 
-def lookup(name: str, knots: Sequence[np.ndarray], coefficients: np.ndarray) -> ca.Function:
-    """A spline as a function that SX expressions can call. The last axis of `coefficients` lists its outputs."""
+def extend(knots: np.ndarray, table: np.ndarray, reach: float, sloping: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Continue splines in straight lines for `reach` beyond each end, where CasADi would give zero.
+
+    The axes of `table` are: any, the one that `knots` belong to, and the outputs. Outputs that are not marked as
+    `sloping` stay level.
+    """
+    first = sloping * DEGREE * (table[:, 1:2] - table[:, :1]) / (knots[DEGREE + 1] - knots[0])
+    last = sloping * DEGREE * (table[:, -1:] - table[:, -2:-1]) / (knots[-1] - knots[-DEGREE - 2])
+    steps = reach / DEGREE * np.arange(1, DEGREE + 1)[:, None]
+    table = np.hstack([table[:, :1] - steps[::-1] * first, table, table[:, -1:] + steps * last])
+    return np.concatenate([knots[: DEGREE + 1] - reach, knots[1:-1], knots[-DEGREE - 1 :] + reach]), table
+
+
+def lookup(name: str, knots: Sequence[np.ndarray], table: np.ndarray) -> ca.Function:
+    """A spline as a function that SX expressions can call. The last axis of `table` lists its outputs."""
     point = ca.MX.sym("point", len(knots))
-    flat = np.moveaxis(coefficients, -1, 0).ravel(order="F")
-    axes = [axis.tolist() for axis in knots]
-    degrees = [DEGREE] * len(knots)
-    value = ca.bspline(point, ca.DM(flat.tolist()), axes, degrees, coefficients.shape[-1], {})
+    coefficients = ca.DM(np.moveaxis(table, -1, 0).ravel(order="F").tolist())
+    options = {"lookup_mode": ["binary"] * len(knots)}
+    value = ca.bspline(
+        point, coefficients, [k.tolist() for k in knots], [DEGREE] * len(knots), table.shape[-1], options
+    )
+    # A spline keeps the derivatives that have been taken of it, and is serialised with them. Taking two now keeps its
+    # serialised form, which is part of cache keys, from depending on what the process has done before.
+    ca.jacobian(ca.jacobian(value, point), point)
     return ca.Function(name, [point], [value], {"never_inline": True})
+
+
+def cse(expression: Expr) -> Expr:
+    """An SX, or a list of them, with equal subexpressions merged: like `ca.cse`, but fast with lookups.
+
+    `ca.cse` compares called functions by serialising them at every call, which takes tens of milliseconds for a table.
+    """
+    if isinstance(expression, list):
+        offsets = np.cumsum([0, *(part.numel() for part in expression)]).tolist()
+        merged = ca.vertsplit(cse(ca.veccat(*expression)), offsets)
+        return [ca.reshape(column, part.shape) for column, part in zip(merged, expression, strict=True)]
+    symbols = ca.symvar(expression)
+    program = ca.Function("program", [ca.vertcat(ca.SX(0, 1), *symbols)], [expression])
+    if not program.find_functions(0):
+        return ca.cse(expression)
+    originals, result = program.instructions_sx(), ca.SX(expression.sparsity())
+    # Replay the program, making each distinct operation once. `made` keeps every node alive, so ids identify them.
+    made: dict[tuple, list[ca.SX]] = {}
+    registers: dict[int, ca.SX] = {}
+    for step in range(program.n_instructions()):
+        op, sources = program.instruction_id(step), program.instruction_input(step)
+        targets = program.instruction_output(step)
+        if op == ca.OP_OUTPUT:
+            result.nz[targets[1]] = registers[sources[0]]
+            continue
+        if op == ca.OP_INPUT:
+            nodes = [symbols[sources[1]]]
+        elif op == ca.OP_CONST:
+            constant = program.instruction_constant(step)
+            nodes = made.setdefault((op, constant), [ca.SX(constant)])
+        else:
+            operands = [registers[source] for source in sources]
+            function = originals[step].which_function() if op == ca.OP_CALL else None
+            key = (op, hash(function), *map(id, operands))
+            if key not in made:
+                made[key] = _apply(op, function, operands)
+            nodes = made[key]
+        registers.update(zip(targets, nodes, strict=True))
+    return result
+
+
+def _apply(op: int, function: ca.Function | None, operands: list[ca.SX]) -> list[ca.SX]:
+    if function is not None:
+        return ca.SX.call(function, operands)
+    return [ca.SX.unary(op, *operands) if len(operands) == 1 else ca.SX.binary(op, *operands)]
