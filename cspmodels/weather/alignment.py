@@ -14,7 +14,7 @@ SUNNY = 50.0  # W/m² of DNI, above which a row says where the sun is
 LEAST_SUNSHINE = 5 * HOUR
 LEAST_SHIFT, MOST_SHIFT = 8 * MINUTE, 3 * HOUR
 CLEAR_GAIN = 0.6  # a shift is clear if it leaves at most this share of the rms error
-POOR_CLOSURE = 40.0  # W/m² rms
+GOOD_CLOSURE, POOR_CLOSURE = 8.0, 40.0  # W/m² rms
 MOST_IN_THE_DARK = 0.02  # share of the DNI
 
 _LABELS = {START: "start", MIDDLE: "middle", END: "end"}
@@ -41,8 +41,8 @@ def interval_starts(
         best = _best_offset(closure)
         shift = _rounded(best - expected, step)
         before, after = _error(closure, expected), _error(closure, expected + shift)
-        if abs(shift) >= LEAST_SHIFT and after < CLEAR_GAIN * before and after < POOR_CLOSURE:
-            in_utc = site.utc_offset != 0 and abs(shift - site.utc_offset * HOUR) <= step
+        if abs(shift) >= LEAST_SHIFT and before > GOOD_CLOSURE and after < min(CLEAR_GAIN * before, POOR_CLOSURE):
+            in_utc = abs(shift - site.utc_offset * HOUR) <= min(step, abs(shift) / 3)
             if abs(shift) > MOST_SHIFT and not in_utc:
                 raise CspError(f"the irradiance is {abs(shift) / HOUR:.1f} hours out of step with the sun. {_ADVICE}")
             warnings.append(

@@ -13,10 +13,10 @@ from cspmodels.weather.model import HOUR, ZERO_CELSIUS
 _KIND = "(solar)?(irradiance|irradiation|radiation)?"
 _HEIGHT = r"(at)?(\d{1,2}m)?"
 QUANTITIES = {
-    "dni": f"dni|dn|bni|gbn|beam|(direct|beam)(normal)?{_KIND}",
+    "dni": f"dni|dn|bni|gbn|beam|(direct|beam)normal{_KIND}",
     "ghi": f"ghi|gh|global(horizontal)?{_KIND}|shortwaveradiation",
     "dhi": f"dhi|df|dif|diff|gdh|diffuse(horizontal)?{_KIND}",
-    "dry_bulb": f"(t|ta|tdry|tamb|tair|tempair|drybulb|(air|ambient|ambientair|drybulb|ambientdrybulb)?temp(erature)?){_HEIGHT}",
+    "dry_bulb": f"(t|ta|tdry|tamb|tair|tempair|drybulb|(ambient)?(air|drybulb)?temp(erature)?){_HEIGHT}",
     "dew_point": f"(td|tdew|tempdew|t2mdew|dew(point)?(temp(erature)?)?){_HEIGHT}",
     "humidity": f"(rh|rhum|(rel|relative)?humidity){_HEIGHT}",
     "pressure": "p|ap|sp|ps|(air|station|surface|atmospheric|barometric)?pres(s|sure)?",
@@ -55,7 +55,7 @@ UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "wind_speed": {unit: (factor, 0.0) for unit, factor in _SPEED.items()},
 }
 _PATTERNS = {
-    name: re.compile(f"({names})(avg|mean)?(in)?(deg|degrees?)?(?P<unit>{'|'.join(UNITS[name])})?")
+    name: re.compile(f"({names})(avg|mean)?(deg|degrees?)?(?P<unit>{'|'.join(UNITS[name])})?")
     for name, names in QUANTITIES.items()
 } | {name: re.compile(rf"({names})(utc\d*|gmt\d*|lst|local)?(?P<unit>)") for name, names in TIMES.items()}
 
@@ -75,8 +75,8 @@ def simplified(text: str) -> str:
 
 
 def unit_name(text: str) -> str:
-    """A stated unit as UNITS spells it. A wrong code page loses the ² of m²."""
-    return re.sub("(?<=[whj]m)a?2?$", "2", re.sub("^(deg(rees?)?|a(?=o?[cf]$))", "", simplified(text)))
+    """A stated unit as UNITS spells it. A wrong code page drops ² and °, or turns them into letters."""
+    return re.sub("(?<=[whj]m)[ay]?2?$", "2", re.sub("^(deg(rees?)?|a(?=o?[cf]$))", "", simplified(text)))
 
 
 def recognise(headings: Iterable[str]) -> dict[str, list[Column]]:

@@ -53,23 +53,36 @@ class Record:
     def fact(self, key: str) -> float | None:
         """A number from the header, if it is there."""
         text = self.facts.get(key, "")
+        # Only an elevation can have thousands, so elsewhere a comma is a decimal mark.
+        decimal = "." if "," not in text else None if key == "elevation" else ","
         try:
-            # No thousands in an angle or a time zone, so a comma there is a decimal mark.
-            value = number(text, None if key == "elevation" and "," in text else "," if "," in text else ".")
+            value = number(text, decimal)
         except ValueError as error:
-            raise CspError(f"the header's {key.replace('clock', 'time zone')} {text!r} {error}.") from None
+            raise CspError(f"the header's {key} {text!r} {error}.") from None
         return None if np.isnan(value) else value
+
+    @property
+    def clock(self) -> float | None:
+        """The header's time zone for the stamps, in hours from UTC, if it is written like -8, 5.5 or UTC+05:30."""
+        text = self.facts.get("clock", "").lower().replace(" ", "")
+        if text in ("utc", "gmt"):
+            return 0
+        if zone := re.fullmatch(r"(?:utc|gmt)?([-+]?)([01]?\d(?:[.,]\d+)?)(?::(\d\d))?", text):
+            return (float(zone[2].replace(",", ".")) + int(zone[3] or 0) / 60) * (-1 if zone[1] == "-" else 1)
+        return None
 
     @property
     def sun_offset(self) -> float:
         """Seconds from a stamp to the instant of its irradiance, which PVGIS states."""
-        return (self.fact("sun_offset") or 0) * HOUR
+        hours = self.fact("sun_offset") or 0
+        if abs(hours) > 24:
+            raise CspError(f"the header's irradiance time offset of {hours:g} hours is impossible.")
+        return hours * HOUR
 
 
 def from_lines(lines: list[str]) -> Record:
     """The record of a text file, whose content tells its format."""
-    top = [line for line in lines[:50] if line.strip()]
-    if top and top[0].lstrip()[0] in "{[" and re.match(r'\s*[\[{]\s*["{}\]]', "".join(line[:99] for line in top)):
+    if re.match(r'\s*[\[{]\s*["{}\]]', "".join(line[:99] for line in lines[:50])):
         return _pvgis_json("\n".join(lines))
     for at, line in enumerate(lines[:50]):
         if len(line) < 100 and (header := _TMY2_HEADER.fullmatch(line)):
@@ -78,24 +91,28 @@ def from_lines(lines: list[str]) -> Record:
         return _epw(dataclasses.replace(table, lines=lines))
     if table := Table.find(lines, _is_header):
         return _csv(table)
-    if table := Table.find(lines, lambda row: len(recognise(row)) > 1 and len(row) < 4 * len(recognise(row))):
-        _choose(table.header, [])
+    if table := Table.find(lines, lambda row: len(recognise(row)) > max(1, len(row) / 8)):
+        _choose(table.header, [])  # to name the column that is missing
     raise CspError(
-        "this is not a TMY2, TMY3, EPW, SAM CSV, NSRDB or PVGIS file, and no line names a time and a DNI column."
+        "this is not a TMY2, TMY3, EPW, SAM CSV, NSRDB or PVGIS file, and no line names columns of time, DNI and "
+        "temperature."
     )
 
 
 def from_frame(frame: pd.DataFrame) -> Record:
     """The record of a pandas frame, with its times in the index or in columns."""
-    timed = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
-    if not timed:
-        frame = frame.reset_index(drop=isinstance(frame.index, pd.RangeIndex), allow_duplicates=True)
-    headings = ["time" if name == "index" and not timed else str(name) for name in frame.columns]
-    if timed:  # the index overrules columns of times, such as those that pvlib's readers leave in
+    index, headings = frame.index, [str(name) for name in frame.columns]
+    if isinstance(index, pd.PeriodIndex):
+        index = index.to_timestamp().rename("start")
+    if isinstance(index, pd.DatetimeIndex):  # it overrules columns of times, such as pvlib's readers leave in
         headings = ["" if recognise([heading]).keys() & TIMES.keys() else heading for heading in headings]
-        headings.append("start" if isinstance(frame.index, pd.PeriodIndex) or frame.index.name == "start" else "time")
-        index = frame.index.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame.index
-        frame = pd.concat([frame.reset_index(drop=True), pd.Series(index)], axis=1)
+        names = [str(index.name) if "time" in recognise([str(index.name)]) else "time"]
+    else:
+        names = [str(name or ("" if index.dtype.kind in "iu" else "time")) for name in index.names]
+    headings += names
+    frame = pd.concat(
+        [frame.reset_index(drop=True), index.set_names([None] * len(names)).to_frame(index=False)], axis=1
+    )
     warnings: list[str] = []
     columns = _choose(headings, warnings)
     cells = {name: frame.iloc[:, column.at] for name, column in columns.items()}
@@ -107,12 +124,9 @@ def from_frame(frame: pd.DataFrame) -> Record:
 
 
 def _is_header(row: list[str]) -> bool:
+    """Whether the row names DNI, the temperature, and a time or an unnamed index."""
     found = recognise(row)
-    return "dni" in found and (bool(found.keys() & TIMES.keys()) or not row[0]) and not any(map(_is_key, row))
-
-
-def _is_key(cell: str) -> bool:
-    return simplified(cell) == "units" or (cell.endswith(":") and len(cell) > 1)
+    return "dni" in found and (bool(found.keys() & TIMES.keys()) or not row[0]) and "dry_bulb" in found
 
 
 def _choose(headings: list[str], warnings: list[str]) -> dict[str, Column]:
@@ -120,8 +134,6 @@ def _choose(headings: list[str], warnings: list[str]) -> dict[str, Column]:
     found = recognise(headings)
     if headings and not headings[0] and not found.keys() & TIMES.keys():  # as pandas writes an unnamed index
         found["time"] = [Column(0, "")]
-    if "date" in found and "month" in found and "day" not in found and "time" not in found:
-        found["day"] = found.pop("date")
     for missing, present in (
         ("direct normal irradiance, such as 'DNI'", "dni" in found),
         ("air temperature, such as 'Temperature'", "dry_bulb" in found),
@@ -162,29 +174,42 @@ def _facts(preamble: list[list[str]], delimiter: str) -> dict[str, str]:
     }
 
 
+def _data_rows(cells: pd.DataFrame) -> slice:
+    """The rows between any that give units above the data, and totals or a legend below."""
+    stamps = cells[next(name for name in ("date", "time", "day") if name in cells)].to_numpy()
+    dni, first_cells = cells["dni"].to_numpy(), cells["first"].to_numpy()
+
+    def is_data(at: int) -> bool:
+        if re.match("(grand)?(total|sum|mean|average)", simplified(first_cells[at])):
+            return False
+        return bool(re.match(r"\W*\d", dni[at]) or re.fullmatch(r"[\W\dTZ]*\d[\W\dTZ]*", stamps[at]))
+
+    first = next(filter(is_data, range(len(cells))), 0)
+    return slice(first, next(filter(is_data, reversed(range(len(cells)))), -1) + 1)
+
+
+def _irregular(counts: pd.Series) -> list[str]:
+    """A warning for rows with an unusual count of cells, whose values may be cut off or under the wrong heading."""
+    usual = np.bincount(counts, minlength=1).argmax()
+    lines = listing(map(str, counts.index[counts != usual]), 3)
+    return [f"Most lines have {usual} cells, but not line {lines}. Check that no value has slipped."] if lines else []
+
+
 def _csv(table: Table) -> Record:
     """TMY3, SAM CSV, NSRDB, PVGIS or any other table with named columns."""
     warnings: list[str] = []
     columns = _choose(table.header, warnings)
-    cells = table.columns({name: column.at for name, column in columns.items()})
-
-    # Rows of units may stand above the data, and totals or a legend below them.
-    stamps = cells[next(name for name in ("date", "time", "day") if name in columns)].to_numpy()
-    is_stamp = re.compile(r"\W*([A-Za-z]{3,9}\W+){0,2}\d").match
-    first = next((at for at, stamp in enumerate(stamps) if is_stamp(stamp)), 0)
-    last = len(cells)
-    while last > first and (not is_stamp(stamps[last - 1]) or sum(map(bool, cells.iloc[last - 1])) < 2):
-        last -= 1
-    if first == last and len(cells) > 3:  # no stamp is readable: leave the rows for the message that says so
-        last = len(cells)
+    cells, counts = table.columns({name: column.at for name, column in columns.items()} | {"first": 0})
+    data = _data_rows(cells)
     for name in columns.keys() & QUANTITIES.keys():
-        units = [unit for unit in map(unit_name, cells[name].iloc[:first]) if unit in UNITS[name]]
+        units = [unit for unit in map(unit_name, cells[name].iloc[: data.start]) if unit in UNITS[name]]
         if units and not columns[name].unit:
             columns[name] = dataclasses.replace(columns[name], unit=units[0])
+    warnings += _irregular(counts.iloc[data])
 
     preamble = table.preamble
-    record = Record("CSV", cells.iloc[first:last], columns, _facts(preamble, table.delimiter), _label_in(columns))
-    record.warnings = warnings
+    facts = _facts(preamble, table.delimiter)
+    record = Record("CSV", cells.iloc[data][list(columns)], columns, facts, _label_in(columns), warnings)
     station = next((row for row in preamble if len(row) >= 7 and row[0].isdigit() and not any(row[7:])), None)
     if station and "latitude" not in record.facts and {"date", "time"} <= columns.keys():
         record.format, record.label = "TMY3", END
@@ -210,12 +235,13 @@ def _epw(table: Table) -> Record:
         raise CspError("the EPW file's LOCATION line is missing or has fewer than 10 fields.")
     facts = _facts(table.preamble, table.delimiter) | {"name": location[1]}
     facts |= dict(zip(("latitude", "longitude", "clock", "elevation"), location[-4:], strict=True))
-    cells = table.columns({name: at for name, (at, _) in _EPW.items()}, width=35)
+    cells, counts = table.columns({name: at for name, (at, _) in _EPW.items()}, width=35)
     times = numbers(cells[["hour", "minute"]])
     # Hours run from 1 to 24. The minute is where a row ends within its hour; hourly files put 0, 30 or 60 there.
-    minute = times["minute"] if len(np.unique(times["minute"] % 60)) > 1 else 60
-    cells = cells.assign(hour=times["hour"] - 1, minute=np.where(minute == 0, 60, minute) + 0 * times["hour"])
-    record = Record("EPW", cells, {name: Column(at, name, unit) for name, (at, unit) in _EPW.items()}, facts, END)
+    minute = times["minute"] if len(np.unique(times["minute"] % 60)) > 1 else np.zeros(len(cells))
+    cells = cells.assign(hour=times["hour"] - 1, minute=np.where(minute == 0, 60, minute))
+    columns = {name: Column(at, name, unit) for name, (at, unit) in _EPW.items()}
+    record = Record("EPW", cells, columns, facts, END, _irregular(counts))
     if "sun_offset" in facts:  # PVGIS counts that offset from stamps in UTC, whatever zone it names
         record.format, record.label = "PVGIS EPW", MIDDLE
         facts |= {"utc_offset": facts["clock"], "clock": "0"}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import datetime
 from dataclasses import dataclass, field
-from numbers import Integral, Real
+from numbers import Real
 
 import pandas as pd
 
@@ -82,7 +82,7 @@ class Weather:
 
     def days(self, first: int, count: int = 1) -> Weather:
         """`count` periods of 24 hours, beginning `first` days after the start of the first interval."""
-        if not all(isinstance(n, Integral) or (isinstance(n, float) and n.is_integer()) for n in (first, count)):
+        if not all(isinstance(n, Real) and float(n).is_integer() for n in (first, count)):
             raise CspError(f"Days are counted in whole numbers, not {first!r} and {count!r}.")
         start, stop = (round(day * DAY / self.step) for day in (first, first + count))
         if not 0 <= start < stop <= len(self.data):

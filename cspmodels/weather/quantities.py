@@ -42,7 +42,8 @@ def in_si(
     raw = {name: np.where(x > -99, x, np.nan) for name, x in raw.items()}
     # Nines are possible in some units and codes in others, so they say nothing about the unit.
     telling = {name: x[np.isfinite(x) & ~np.isin(x, _NINES)] for name, x in raw.items()}
-    result, units = {}, {}
+    result: dict[str, np.ndarray] = {}
+    units: dict[str, str] = {}
     for name in sorted(raw, key=list(RANGES).index):
         column = columns[name]
         if column.unit and column.unit not in UNITS[name]:
@@ -53,7 +54,7 @@ def in_si(
         elif name == "humidity" and telling[name].max(initial=0) <= RANGES[name][1]:
             guesses = ("fraction",)
         for unit in (column.unit, *guesses) if column.unit else guesses:
-            if np.isnan(_converted(name, telling[name], unit, step)).sum() <= _outliers_allowed(name, telling[name]):
+            if np.isnan(_converted(name, telling[name], unit, step)).sum() <= _outliers_allowed(len(telling[name])):
                 break
         else:
             low, high = np.percentile(telling[name], [1, 99])
@@ -66,8 +67,6 @@ def in_si(
             warnings.append(f"{column.heading!r} cannot be in {_spelt(column.unit)}, and was read in {_spelt(unit)}.")
         result[name], units[name] = _converted(name, raw[name], unit, step), unit
     _check_irradiance_scale(result, step, warnings)
-    if "wind_speed" in result and np.mean(result["wind_speed"] > 12) > 0.4:
-        warnings.append("The wind is often above 12 m/s. If it is in another unit, say so, as in 'Wind speed (km/h)'.")
     return result
 
 
@@ -75,10 +74,9 @@ def _spelt(unit: str) -> str:
     return _SPELLING.get(unit, unit)
 
 
-def _outliers_allowed(name: str, values: np.ndarray) -> float:
-    """More impossible values than this (assumed) mean a wrong unit. One value repeated is a missing-value code."""
-    commonest = np.unique(values[values > 0], return_counts=True)[1].max(initial=0) if name in IRRADIANCES else 0
-    return max(3, 0.02 * len(values), commonest) if len(values) > 6 else len(values) / 2
+def _outliers_allowed(count: int) -> float:
+    """More impossible values than this (assumed) mean a wrong unit, not a few faults."""
+    return min(count / 2, max(3, 0.02 * count))
 
 
 def _converted(name: str, values: np.ndarray, unit: str, step: int) -> np.ndarray:
@@ -90,19 +88,37 @@ def _converted(name: str, values: np.ndarray, unit: str, step: int) -> np.ndarra
 
 def _check_irradiance_scale(values: dict[str, np.ndarray], step: int, warnings: list[str]) -> None:
     """Too large a unit leaves every value possible, but no daylight is that weak. The limits are assumed."""
-    names = [name for name in IRRADIANCES if name in values]
-    peak = max(np.nan_to_num(values[name]).max() for name in names)
-    days = len(values["dni"]) * step / DAY
-    if 0 < peak < 5.5 and days >= 1:
+    peaks = {name: np.nan_to_num(values[name]).max() for name in IRRADIANCES if name in values}
+    peak = max(peaks.values())
+    advice = "State the unit in the heading, as in 'DNI (kW/m2)' or 'DNI (MJ/m2)'."
+    if 0 < peak < 5.5 and len(values["dni"]) * step >= DAY:
         if peak > 1.5 or step < HOUR:
-            raise CspError(
-                f"the irradiance never exceeds {peak:g}, so it is not in W/m². State its unit in the headings, as in "
-                "'DNI (kW/m2)' or 'DNI (MJ/m2)'."
-            )
+            raise CspError(f"the irradiance never exceeds {peak:g}, so it is not in W/m². {advice}")
         warnings.append(f"The irradiance never exceeds {peak:g}, and was read in kW/m².")
-        values |= {name: 1e3 * values[name] for name in names}
-    elif days >= 1 and (dni_peak := np.nan_to_num(values["dni"]).max()) < (600 if days >= 28 else 0):
-        warnings.append(f"The DNI never exceeds {dni_peak:g} W/m². If it is in another unit, say so: 'DNI (Wh/m2)'.")
+        values |= {name: 1e3 * values[name] for name in peaks}
+    elif len(peaks) == 3 and 0 < peaks["dni"] < 5.5 and np.any(values["ghi"] - values["dhi"] > 100):
+        raise CspError(f"the DNI never exceeds {peaks['dni']:g}, so it is not in the unit of GHI and DHI. {advice}")
+
+
+def doubts(values: dict[str, np.ndarray], step: int, site: Site) -> list[str]:
+    """Warnings for values that are possible, but likelier to be in a wrong unit or column. The limits are assumed."""
+    dni, dry_bulb = np.nan_to_num(values["dni"]), values["dry_bulb"]
+    days = len(dni) * step / DAY
+    pressure_ratio = values.get("pressure", np.nan) / _standard_pressure(site)
+    checks = {
+        f"The DNI never exceeds {dni.max():.3g} W/m²": days >= 28 and dni.max() < 600,
+        "The air is mostly above 40 °C": dry_bulb > ZERO_CELSIUS + 40,
+        "The dew point is mostly above the air's temperature": values.get("dew_point", np.nan) > dry_bulb + 1,
+        "The wind is mostly above 12 m/s": days >= 7 and values.get("wind_speed", np.nan) > 12,
+        f"The pressure does not suit an elevation of {site.elevation:g} m": abs(pressure_ratio - 1) > 0.08,
+    }
+    advice = "If the column is in another unit, state that in brackets after its heading."
+    return [f"{doubt}. {advice}" for doubt, rows in checks.items() if np.mean(rows) > 0.5]
+
+
+def _standard_pressure(site: Site) -> float:
+    """The pressure of the ISO 2533 standard atmosphere."""
+    return 101325 * (1 - 2.25577e-5 * site.elevation) ** 5.25588
 
 
 def completed(
@@ -119,16 +135,14 @@ def completed(
     for name, x in values.items():
         if np.isnan(x).all():
             raise CspError(f"the {name} column holds no valid value.")
-        if name in IRRADIANCES:
+        if name in IRRADIANCES:  # loggers often leave the night blank
             x = np.where(np.isnan(x) & dark, 0, x)
         values[name], note = _filled(name, x, timeline)
-        if name in IRRADIANCES:
-            values[name] = np.where(np.isnan(x) & dark, 0, values[name])
         if note:
             filled.setdefault(note, []).append(name)
     warnings += [note.format(listing(names)) for note, names in filled.items()]
 
-    standard_pressure = 101325 * (1 - 2.25577e-5 * site.elevation) ** 5.25588  # ISO 2533 standard atmosphere
+    standard_pressure = _standard_pressure(site)
     for name, assumed, what in (
         ("dew_point", _dew_point(values["dry_bulb"], ASSUMED_HUMIDITY), f"{ASSUMED_HUMIDITY:.0%} relative humidity"),
         ("pressure", standard_pressure, f"{standard_pressure / 100:.0f} mbar, from the site's elevation,"),
@@ -156,8 +170,9 @@ def _filled(name: str, x: np.ndarray, timeline: Timeline) -> tuple[np.ndarray, s
         where = timeline.place(begin, end - 1)
         if name in ("ghi", "dhi"):  # no plant needs them
             return x, f"Too much of {{}} is missing to fill, as in {where}. The gaps are left as NaN."
+        hours = missing[begin:end].sum() * timeline.step / HOUR
         raise CspError(
-            f"{name} is missing or impossible for {missing[begin:end].sum() * timeline.step / HOUR:g} hours in {where}. "
+            f"{name} is missing or impossible for {hours:g} hours in {where}. "
             f"Only gaps of up to {MAX_GAP / HOUR:g} hours, and {MAX_FILLED:.0%} of the rows, are filled."
         )
     places = listing((timeline.place(begin, end - 1) for begin, end in zip(begins, ends, strict=True)), 3)

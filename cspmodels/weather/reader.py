@@ -17,7 +17,7 @@ from cspmodels.weather.stamps import read_stamps
 from cspmodels.weather.synthetic import SITES, synthetic_year
 from cspmodels.weather.timeline import lay_out, wrapped
 
-MAX_FILE_BYTES = 500_000_000  # a year of minutes takes 30 to 80 MB
+MAX_FILE_BYTES = 250_000_000  # a year of minutes takes about 35 MB, and reading needs over ten times that in memory
 
 
 def read_weather(source: str | os.PathLike[str] | pd.DataFrame | Weather, site: Site | None = None) -> Weather:
@@ -55,7 +55,7 @@ def _assemble(record: formats.Record, site: Site | None, source: str) -> Weather
     warnings = record.warnings
     stamps, clock = read_stamps(record)
     if clock is None:
-        clock = record.fact("clock")
+        clock = record.clock
     site = site or _stated_site(record, clock)
     raw = text_table.numbers(record.cells[[name for name in QUANTITIES if name in record.cells]])
 
@@ -63,6 +63,7 @@ def _assemble(record: formats.Record, site: Site | None, source: str) -> Weather
     step = timeline.step
     values = quantities.in_si({name: timeline.arrange(x) for name, x in raw.items()}, record.columns, step, warnings)
     values = {name: np.full(len(timeline.stamps), np.nan) for name in quantities.IRRADIANCES} | values
+    warnings += quantities.doubts(values, step, site)
 
     to_local = 0 if clock is None else (site.utc_offset - clock) * HOUR
     local = timeline.stamps + round(to_local + record.sun_offset)
@@ -83,7 +84,8 @@ def _stated_site(record: formats.Record, clock: float | None) -> Site:
             f"the site is not stated (no {missing}). Give site=Site(latitude, longitude, elevation, utc_offset)."
         )
     if offset is None:
-        # Stamps in UTC say nothing of local time, so the zone of the nearest standard meridian is assumed.
-        offset = clock if clock or "clock" in record.facts and abs(longitude) < 30 else round(longitude / 15)
+        # Stamps in UTC say nothing of local time, so the zone of the nearest standard meridian is assumed, unless
+        # the header names UTC as the zone of a site where it can be local time.
+        offset = clock if clock or (record.clock == 0 and abs(longitude) < 30) else round(longitude / 15)
     name = record.facts.get("name", "")
     return Site(latitude, longitude, elevation, offset, "" if name in ("-", "unknown") else name)

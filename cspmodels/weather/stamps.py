@@ -31,38 +31,47 @@ def read_stamps(record: Record) -> tuple[np.ndarray, float | None]:
     if len(cells) < 2:
         raise CspError(f"there {'is one row' if len(cells) else 'are no rows'} of data, and two are the least.")
     named = [name for name in ("date", "time") if name in cells]
-    zones = np.full(len(cells), np.nan)
     if {"month", "day", "hour"} <= set(cells) or not named:
-        seconds = _days_from_parts(cells) * DAY + _time_from_parts(cells)
-    elif cells[named[-1]].dtype.kind == "M":
-        seconds, zones = _from_datetimes(cells[named[-1]])
+        seconds, zones = _days_from_parts(cells) * DAY + _time_from_parts(cells), np.full(len(cells), np.nan)
+    else:
+        last = cells[named[-1]]
+        seconds, zones = _from_datetimes(last) if last.dtype.kind == "M" else _from_text(record, named[0])
         if "hour" in cells and not np.any(seconds % DAY):
             seconds += _time_from_parts(cells)
-    else:
-        texts = {name: _convert(cells[name].astype(str), _split) for name in named}
-        if "date" in cells or "day" not in cells:
-            dates = pd.Series(texts[named[0]][:, 0], cells.index, dtype=object)
-            seconds = _days_from_text(dates, record.columns[named[0]].heading) * DAY
-        else:
-            seconds = _days_from_parts(cells) * DAY
-        times = texts[named[-1]][:, 1]
-        if "time" in cells and ("date" in cells or "day" in cells):
-            times = np.where(times == "", texts["time"][:, 0], times)
-        if "hour" in cells and "time" not in cells and not any(times):
-            seconds += _time_from_parts(cells)
-        else:
-            of_day, zones = _convert(pd.Series(times, cells.index, dtype=object), _time_of_day).T.astype(float)
-            seconds += of_day
+    year = 1970 + seconds / (365.25 * DAY)
+    _require((year > FIRST_YEAR) & (year < LAST_YEAR), cells, "has no valid date and time")
+    seconds = np.round(seconds).astype("int64")
+    # A spreadsheet may write 24:00 as 0:00 and keep the date.
+    since_midnight = seconds[:-1] - seconds[1:]
+    seconds[1:] += DAY * ((seconds[1:] % DAY == 0) & (since_midnight >= DAY - HOUR) & (since_midnight < DAY))
 
-    years = (FIRST_YEAR - 1970) * 365.25 * DAY, (LAST_YEAR - 1970) * 365.25 * DAY
-    _require((seconds > years[0]) & (seconds < years[1]), cells, "has no valid date and time")
     if np.isnan(zones).all():
         headings = " ".join(record.columns[name].heading for name in (*named, "hour") if name in cells).lower()
         stated = re.search(f"(?=utc|gmt){_ZONE}", headings)
-        return np.round(seconds).astype("int64"), _zone(*stated.groups()) if stated else None
+        return seconds, _zone(*stated.groups()) if stated else None
     _require(~np.isnan(zones), cells, "has no UTC offset, which other rows have")
     standard = float(zones.min())  # daylight saving only ever adds to the offset
-    return np.round(seconds - (zones - standard) * HOUR).astype("int64"), standard
+    return seconds - np.round((zones - standard) * HOUR).astype("int64"), standard
+
+
+def _from_text(record: Record, first: str) -> tuple[np.ndarray, np.ndarray]:
+    """Seconds and UTC offsets from a date and a time, in the column `first` or apart."""
+    cells = record.cells
+    dates, times = _convert(cells[first], _split).T
+    apart = "time" in cells and ("date" in cells or ("day" in cells and not any(times)))
+    if apart:
+        alone, after_date = _convert(cells["time"], _split).T
+        times = np.where(after_date == "", alone, after_date)
+    if apart and first == "time":
+        days = _days_from_parts(cells)
+    else:
+        days = _days_from_text(pd.Series(dates, cells.index, dtype=object), record.columns[first].heading)
+    if all(re.fullmatch(r"(0([.,]\d+)?|1([.,]0+)?)?", time) for time in times) and not {"0", "1"} >= set(times):
+        # A spreadsheet's fractions of a day, or no times at all.
+        fractions = np.array([float(time.replace(",", ".") or 0) for time in times])
+        return days * DAY + np.round(fractions * DAY / MINUTE) * MINUTE, np.full(len(days), np.nan)
+    of_day, zones = _convert(pd.Series(times, cells.index, dtype=object), _time_of_day).T.astype(float)
+    return days * DAY + of_day, zones
 
 
 def _require(valid: np.ndarray, cells: pd.DataFrame, complaint: str) -> None:
@@ -151,7 +160,7 @@ def _split(cell: str) -> tuple[str, str]:
         date, time = datetime.datetime.fromtimestamp(int(text), datetime.UTC).isoformat().split("T")
         return date, time
     if re.fullmatch(r"\d{5}[.,]\d+", text):  # a spreadsheet's serial number, whose fraction is the time
-        return text[:5], "0" + text[5:] + "00"
+        return text[:5], "0" + text[5:]
     return text, ""
 
 
@@ -161,8 +170,7 @@ def _zone(sign: str | None, hours: str | None, minutes: str | None) -> float:
 
 def _time_of_day(text: str) -> tuple[float, float]:
     """Seconds from midnight, and the UTC offset in hours or NaN."""
-    if re.fullmatch(r"(0[.,]\d{3,})?", text):  # a spreadsheet's fraction of a day; midnight may be left out
-        return round(float(text.replace(",", ".") or 0) * DAY / MINUTE) * MINUTE, np.nan
+    text = text or "0"  # spreadsheets leave midnight out
     if text.isdigit():  # 7 or 0730
         text = f"{text[:-2]}:{text[-2:]}" if len(text) > 2 else f"{text}:00"
     if not (clock := _CLOCK.fullmatch(text)):
@@ -176,8 +184,7 @@ def _time_of_day(text: str) -> tuple[float, float]:
 
 
 def _date_parts(text: str) -> list[tuple[float, float, float]]:
-    """(year, month, day) if the text is read month first, day first and year first. An unambiguous date gives one
-    answer thrice."""
+    """The (year, month, day) of a text if it is read month first, day first and year first."""
     if re.fullmatch(r"\d{5}", text):
         date = datetime.date(1970, 1, 1) + datetime.timedelta(int(text) - _SPREADSHEET_1970)
         return [(date.year, date.month, date.day)] * 3

@@ -17,7 +17,6 @@ SITES = {
     "tampa": Site(27.967, -82.533, 6, -5, "Tampa"),
 }
 SOLAR_CONSTANT = 1366.1  # W/m², Padilla 2011, section 2.2
-WARMEST_HOUR_ANGLE = np.radians(45)  # assumed: 15:00 solar time
 SAMPLES = 12  # instants averaged in each hour, to resolve sunrise and sunset
 WARNING = (
     "The weather is a synthetic year from monthly means. It has no cloudy days and no clear ones, so a plant's "
@@ -46,7 +45,7 @@ def year_from_means(site: Site, means: pd.DataFrame) -> Weather:
     _, h = sun.equatorial(site, midnight + (np.arange(24 * SAMPLES) + 0.5) * HOUR / SAMPLES)
 
     H, D = 1e3 * mean["ghi_kWh_m2_day"], 1e3 * mean["dhi_kWh_m2_day"]
-    ghi, dni = _daily_integration(site, days.dayofyear.to_numpy()[:, None], declination, h, H, D)
+    ghi, dni = _daily_integration(site, days.day_of_year.to_numpy()[:, None], declination, h, H, D)
     # The model gives several per cent more DNI than was measured. What the beam loses goes to the diffuse part.
     modelled = pd.Series(24 * dni.mean(axis=1)).groupby(month).transform("mean").to_numpy()[:, None]
     dni *= 1e3 * mean["dni_kWh_m2_day"] / modelled
@@ -97,8 +96,12 @@ def _daily_integration(
 
 
 def _warmth(h: np.ndarray, sunset: np.ndarray) -> np.ndarray:
-    """An assumed daily course: half a cosine from 0 at sunrise to 1 in the afternoon, and another back to 0."""
-    since_sunrise = (h + sunset) % (2 * np.pi)
-    rise = sunset + WARMEST_HOUR_ANGLE
-    phase = np.where(since_sunrise < rise, since_sunrise / rise, 1 + (since_sunrise - rise) / (2 * np.pi - rise))
+    """A smooth daily course, from 0 before dawn to 1 in the early afternoon and back.
+
+    The shape is assumed: two half cosines, the falling one quicker at first. Its three constants were chosen to
+    follow the mean days of the Daggett and Tampa TMY3 files.
+    """
+    coldest, warmest, skew = -sunset - np.radians(22.5), np.radians(22.5), 0.8
+    since, rise = (h - coldest) % (2 * np.pi), warmest - coldest
+    phase = np.minimum(since / rise, 1) + (np.maximum(since - rise, 0) / (2 * np.pi - rise)) ** skew
     return (1 - np.cos(np.pi * phase)) / 2

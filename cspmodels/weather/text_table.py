@@ -6,10 +6,12 @@ Errors name the line but not the file, which the caller adds.
 from __future__ import annotations
 
 import codecs
+import contextlib
 import csv
 import re
 import sys
-from collections.abc import Callable, Iterator, Mapping
+import unicodedata
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,7 +22,7 @@ from cspmodels.errors import CspError
 
 DELIMITERS = ",;\t|"  # or else runs of spaces
 MAX_PREAMBLE = 500  # lines searched for the header
-BLANKS = {"", "-", "--", "---", "?", "—", "–", "na", "n/a", "n.a.", "nan", "<na>", "null", "none", "missing"}
+BLANKS = {"", "-", "--", "---", "?", "—", "–", "na", "n/a", "n.a.", "nan", "<na>", "null", "none", "inf", "-inf"}
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -43,12 +45,13 @@ def read_lines(path: Path, max_bytes: int) -> list[str]:
     try:
         if path.is_dir():
             raise CspError("this is a directory, not a file.")
-        data = b""
-        if path.stat().st_size <= max_bytes:
-            with path.open("rb") as file:
-                data = file.read(max_bytes + 1)  # a pipe has no size to check beforehand
-        if max(path.stat().st_size, len(data)) > max_bytes:
-            raise CspError(f"the file is larger than the limit of {max_bytes / 1e6:g} MB.")
+        too_large = CspError(f"the file is larger than the limit of {max_bytes / 1e6:g} MB.")
+        if path.stat().st_size > max_bytes:
+            raise too_large
+        with path.open("rb") as file:
+            data = file.read(max_bytes + 1)
+        if len(data) > max_bytes:  # a pipe has no size to check beforehand
+            raise too_large
     except FileNotFoundError:
         raise CspError("there is no such file.") from None
     except (OSError, ValueError) as error:
@@ -79,20 +82,17 @@ def _decode(data: bytes) -> str:
 
 
 def tidy(cell: str) -> str:
-    """A cell without padding, a spreadsheet's marks for text, or typographic spaces and minus signs."""
-    return " ".join(cell.replace("\u200b", "").replace("−", "-").split()).lstrip("='").strip("\"' ")
+    """A cell without padding, a spreadsheet's marks for text, or typographic forms of spaces, signs and digits."""
+    plain = unicodedata.normalize("NFKC", cell).replace("\u200b", "").replace("−", "-")
+    return " ".join(plain.split()).lstrip("='").strip("\"' ")
 
 
-def _split(lines: list[str], delimiter: str) -> Iterator[list[str]]:
-    """One row for each line. A quotation mark left open must not swallow the lines after it."""
-    for line in lines:
-        if '"' in line:
-            try:
-                yield next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-            except csv.Error:
-                yield line.split(delimiter)
-        else:
-            yield line.split(None if delimiter == " " else delimiter)
+def _split(line: str, delimiter: str) -> list[str]:
+    """The cells of a line. Lines are split singly, so that a quotation mark left open cannot swallow the next ones."""
+    if '"' in line:
+        with contextlib.suppress(csv.Error):
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
+    return line.split(None if delimiter == " " else delimiter)
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,7 @@ class Table:
 
     def row(self, at: int) -> list[str]:
         """The tidied cells of one line, counted from 0."""
-        return [tidy(cell) for cell in next(_split([self.lines[at]], self.delimiter))]
+        return [tidy(cell) for cell in _split(self.lines[at], self.delimiter)]
 
     @property
     def header(self) -> list[str]:
@@ -126,31 +126,39 @@ class Table:
         """The rows above the header that hold something."""
         return [row for row in map(self.row, range(self.header_at)) if any(row)]
 
-    def columns(self, wanted: Mapping[str, int], width: int | None = None) -> pd.DataFrame:
-        """The text in the `wanted` column positions below the header, indexed by line number.
+    def columns(self, wanted: Mapping[str, int], width: int | None = None) -> tuple[pd.DataFrame, pd.Series]:
+        """The text in the `wanted` column positions below the header, and each row's count of cells, by line number.
 
-        Blank rows, # comments and repeats of the heading are left out. `width` is the header's unless given.
+        Blank rows, # comments and repeats of the heading are left out. Rows short of `width`, which is the header's
+        unless given, are padded.
         """
         width = width or len(self.header)
         heading = set(self.lines[: self.header_at + 1])
         filler = self.delimiter + ' \t"\xa0'
-        numbers = [
-            number
-            for number, line in enumerate(self.lines[self.header_at + 1 :], self.header_at + 2)
-            if line.lstrip(filler)[:1] not in ("", "#") and line not in heading
-        ]
+
+        def is_row(line: str) -> bool:
+            start = line.lstrip(filler)[:1]
+            if start == "#":  # a comment, unless it is a full row that begins with a spreadsheet's #### or #N/A
+                return line.count(self.delimiter) + 1 == width and line not in heading
+            return bool(start) and line not in heading
+
+        kept = [at + 1 for at in range(self.header_at + 1, len(self.lines)) if is_row(self.lines[at])]
         cells: list[str] = []
-        for number, row in zip(numbers, _split([self.lines[n - 1] for n in numbers], self.delimiter), strict=True):
+        counts = []
+        for line in kept:
+            row = _split(self.lines[line - 1], self.delimiter)
+            counts.append(len(row))
             if len(row) < width:
                 row += [""] * (width - len(row))
             elif any(map(str.strip, row[width:])):
                 raise CspError(
-                    f"line {number} has {len(row)} cells where {width} are expected. "
+                    f"line {line} has {len(row)} cells where {width} are expected. "
                     f"Is {self.delimiter!r} also used inside a value, as in a decimal comma?"
                 )
             cells += [sys.intern(row[at]) for at in wanted.values()]  # sharing equal cells saves most of the memory
         array = np.array(cells, dtype=object).reshape(-1, len(wanted))
-        return pd.DataFrame(array, pd.Index(numbers, name="line"), list(wanted), dtype=object)
+        index = pd.Index(kept, name="line")
+        return pd.DataFrame(array, index, list(wanted), dtype=object), pd.Series(counts, index, dtype=int)
 
 
 def number(cell: str, decimal: str | None = ".") -> float:
@@ -175,7 +183,7 @@ def number(cell: str, decimal: str | None = ".") -> float:
 def numbers(cells: pd.DataFrame) -> dict[str, np.ndarray]:
     """Columns of text as numbers. The decimal mark is the one that the table's unambiguous cells use."""
     coded = {name: pd.factorize(column.to_numpy()) for name, column in cells.items() if column.dtype.kind not in "fiu"}
-    texts = [tidy(cell) for _, distinct in coded.values() for cell in distinct if "," in cell or "." in cell]
+    texts = [text for _, distinct in coded.values() for text in map(tidy, distinct) if "," in text or "." in text]
     marks = {max(".,", key=text.rfind) for text in texts if text[-1].isdigit() and not _AMBIGUOUS.fullmatch(text)}
     if not marks and not any("," in text for text in texts):
         marks = {"."}

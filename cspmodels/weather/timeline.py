@@ -44,7 +44,7 @@ def lay_out(stamps: np.ndarray, rows: pd.Index, values: dict[str, np.ndarray], w
     if np.median(np.diff(stamps)) < 0:  # newest first
         positions = positions[::-1]
     stamps = stamps[positions]
-    if not np.median(np.abs(np.diff(stamps))) < MINUTE - 1:  # loggers and spreadsheets miss the minute by a second
+    if np.median(np.diff(stamps)) >= MINUTE - 1:  # loggers and spreadsheets miss the minute by a second
         seconds = np.bincount(stamps % MINUTE).argmax()
         stamps = np.round((stamps - seconds) / MINUTE).astype("int64") * MINUTE + seconds
     laid = _on_typical_year(stamps)
@@ -56,7 +56,7 @@ def lay_out(stamps: np.ndarray, rows: pd.Index, values: dict[str, np.ndarray], w
 
     repeats = np.flatnonzero(np.diff(stamps) == 0)
     for one, other in zip(positions[repeats], positions[repeats + 1], strict=True):
-        if not np.array_equal(*([column[at] for column in values.values()] for at in (one, other)), equal_nan=True):
+        if not all(np.array_equal(column[one], column[other], equal_nan=True) for column in values.values()):
             raise CspError(
                 f"{place(rows, one)} and {place(rows, other)} have the same time but different values. Stamps need a "
                 "time of day, and on a clock with daylight saving they need their UTC offset too."
@@ -103,14 +103,14 @@ def _skips_leap_day(stamps: np.ndarray) -> np.ndarray:
 
 
 def _on_typical_year(stamps: np.ndarray) -> np.ndarray | None:
-    """The stamps on one calendar year, if they are at most a year of months from different years, or lack a leap day."""
+    """The stamps on one calendar, if they are up to twelve months that mix years or lack their leap day."""
     jumps = np.abs(np.diff(stamps)) > 300 * DAY
     if not (jumps.any() or _skips_leap_day(stamps).any()):
         return None
     month, into = _months(stamps)
-    # A lone stamp on 29 February is the midnight that ends the 28th.
-    year = TYPICAL_LEAP_YEAR if np.any((month == 1) & (into > 28 * DAY)) else TYPICAL_YEAR
     new_years = np.append(0, np.cumsum(np.diff(month) == -11))
+    leap_day = (month == 1) & (into > 28 * DAY)  # a lone stamp at its start is the midnight that ends the 28th
+    year = TYPICAL_LEAP_YEAR - new_years[leap_day.argmax()] if leap_day.any() else TYPICAL_YEAR
     laid = ((year - 1970 + new_years) * 12 + month).astype("M8[M]").astype("M8[s]").astype("int64") + into
     return laid if np.ptp(laid) <= 366 * DAY else None
 

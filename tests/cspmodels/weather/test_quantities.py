@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+
+from cspmodels import CspError
+from cspmodels.weather import read_weather
+
+
+@pytest.mark.parametrize("code", [np.nan, np.inf, -999, -9900, 9999])
+def test_short_gap_is_filled(week, greensboro, assert_holds, code):
+    broken = week.copy()
+    broken.iloc[35:37] = code
+    weather = read_weather(broken, greensboro)
+    week.iloc[35:37] = np.nan
+    assert_holds(weather, week.interpolate())
+    assert len(weather.warnings) == 1 and "rows 35-36" in weather.warnings[0]
+
+
+def test_missing_rows(week, greensboro):
+    weather = read_weather(week.drop(week.index[35:38]), greensboro)
+    assert weather.hours == 168
+    assert "missing after row 34" in weather.warnings[0]
+    with pytest.raises(CspError, match="4 hours are missing between row 34 and row 35"):
+        read_weather(week.drop(week.index[35:39]), greensboro)
+
+
+def test_long_gap_is_refused_by_its_lines(week, greensboro, read_text):
+    week.loc[week.index[33:38], "ghi"] = -9999
+    assert read_weather(week, greensboro).data.ghi.isna().sum() == 5
+    week.loc[week.index[33:38], "dni"] = -9999
+    with pytest.raises(CspError, match=r"dni is missing .* 5 hours in lines 35-39"):
+        read_text(week.to_csv(), greensboro)
+
+
+@pytest.mark.parametrize("night", [np.nan, -3])
+def test_night_irradiance_is_zero(week, greensboro, assert_holds, night):
+    logged = week.copy()
+    logged.loc[(week.index.hour < 5) | (week.index.hour > 19), ["dni", "ghi", "dhi"]] = night
+    assert_holds(read_weather(logged, greensboro), week)
+
+
+@pytest.mark.parametrize(
+    ("name", "heading", "factor", "offset", "warns"),
+    [
+        ("temp_air", "temp_air", 1, 273.15, False),
+        ("temp_air", "Temperature (C)", 1, 273.15, True),
+        ("temp_dew", "Dew point [deg F]", 1.8, 32, False),
+        ("pressure", "pressure", 100, 0, False),
+        ("pressure", "pressure", 0.1, 0, False),
+        ("pressure", "Pressure (mbar)", 100, 0, True),
+        ("pressure", "pressure_mmHg", 100 / 133.322, 0, False),
+        ("wind_speed", "Wind speed (mph)", 3600 / 1609.344, 0, False),
+        ("dni", "DNI (MJ/m²)", 0.0036, 0, False),
+    ],
+)
+def test_units(week, greensboro, assert_holds, name, heading, factor, offset, warns):
+    weather = read_weather(
+        week.assign(**{name: week[name] * factor + offset}).rename(columns={name: heading}), greensboro
+    )
+    assert_holds(weather, week)
+    assert bool(weather.warnings) == warns
+
+
+def test_sums_over_short_steps_become_means(week, greensboro):
+    sums = week.resample("30min").ffill().iloc[:-1][["dni", "temp_air"]].rename_axis("start")
+    weather = read_weather(sums.assign(dni=sums.dni / 2).rename(columns={"dni": "DNI (Wh/m2)"}), greensboro)
+    assert list(weather.data.dni) == pytest.approx(list(sums.dni))
+
+
+def test_unstated_kilowatts(week, greensboro, assert_holds):
+    weather = read_weather(week.assign(**week[["dni", "ghi", "dhi"]] / 1000), greensboro)
+    assert_holds(weather, week)
+    assert "kW/m²" in weather.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda w: w.assign(temp_air=w.temp_air * 1.8 + 32), "'temp_air' runs from .* impossible in °C"),
+        (lambda w: w.assign(dni=w.dni * 3.6), "'dni' runs from .* impossible in W/m²"),
+        (lambda w: w.assign(dni=w.dni / 1000), "not in the unit of GHI"),
+        (lambda w: w.assign(**w[["dni", "ghi", "dhi"]] * 0.0036), "not in W/m²"),
+        (lambda w: w.rename(columns={"dni": "DNI (langley)"}), "unit of 'DNI .langley.' is not known"),
+        (lambda w: w.assign(dni=-9999), "dni column holds no valid value"),
+    ],
+)
+def test_unusable_values(week, greensboro, change, cause):
+    with pytest.raises(CspError, match=cause):
+        read_weather(change(week), greensboro)
+
+
+@pytest.mark.parametrize(("name", "factor", "doubt"), [("pressure", 0.75, "elevation"), ("wind_speed", 6, "wind")])
+def test_unlikely_values_are_doubted(week, greensboro, name, factor, doubt):
+    assert doubt in read_weather(week.assign(**{name: week[name] * factor}), greensboro).warnings[0]
+
+
+@pytest.mark.parametrize("humidity", [50, 0.5])
+def test_dew_point_from_humidity(week, greensboro, humidity):
+    data = read_weather(week.drop(columns="temp_dew").assign(temp_air=20, RH=humidity), greensboro).data
+    assert data.dew_point.iloc[0] == pytest.approx(273.15 + 9.27, abs=0.05)  # psychrometric tables
+
+
+def test_absent_columns_are_assumed_aloud(week, greensboro):
+    weather = read_weather(week[["dni", "temp_air"]].rename_axis("start"), greensboro)
+    assert [warning.split(",")[0].split(" no ")[1] for warning in weather.warnings] == [
+        "dew point",
+        "pressure",
+        "wind speed",
+    ]
+    assert weather.data.pressure.iloc[0] == pytest.approx(98088, abs=10)  # the standard atmosphere at 273 m
+    assert list(weather.data.columns[weather.data.isna().any()]) == ["ghi", "dhi"]
