@@ -1,5 +1,49 @@
 """Equation-oriented, acausal models of concentrating solar power plants."""
 
-from cspmodels.errors import CspError
+from pathlib import Path as _Path
 
-__all__ = ["CspError"]
+from cspmodels.core.component import Component, Equations, Sizes
+from cspmodels.core.flowsheet import Flowsheet
+from cspmodels.core.links import Link
+from cspmodels.core.ports import HeatPort, Inlet, Outlet, Passage, Shaft
+from cspmodels.core.solution import Solution
+from cspmodels.core.trajectory import Trajectory
+from cspmodels.core.variables import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE, Signal, Variable, der
+from cspmodels.errors import CspError, LimitError, SolveError, SpecificationError
+from cspmodels.solvers.reduction import Map
+from cspmodels.symbolic import Expr, Limit, Limits
+
+# In a checkout, `components` and `flowsheets` lie beside this folder; an installation has them inside it.
+_checkout = _Path(__file__).resolve().parent.parent
+if (_checkout / "pyproject.toml").is_file() and not (_Path(__file__).parent / "components").is_dir():
+    __path__.append(str(_checkout))
+
+__all__ = [
+    "EFFICIENCY",
+    "FRACTION",
+    "NOT_NEGATIVE",
+    "POSITIVE",
+    "Component",
+    "CspError",
+    "Equations",
+    "Expr",
+    "Flowsheet",
+    "HeatPort",
+    "Inlet",
+    "Limit",
+    "LimitError",
+    "Limits",
+    "Link",
+    "Map",
+    "Outlet",
+    "Passage",
+    "Shaft",
+    "Signal",
+    "Sizes",
+    "Solution",
+    "SolveError",
+    "SpecificationError",
+    "Trajectory",
+    "Variable",
+    "der",
+]

@@ -10,10 +10,10 @@ from collections.abc import Callable
 import casadi as ca
 
 from cspmodels.errors import CspError
+from cspmodels.expressions import cse
 from cspmodels.media.base import TwoPhaseMedium
 from cspmodels.media.fluid_formulas import Formulas
 from cspmodels.media.fluid_tables import Coverage, Range
-from cspmodels.media.splines import cse
 from cspmodels.symbolic import ZERO_CELSIUS, Expr, Limit, Limits, numbers_too
 
 BAR = 1e5  # Pa

@@ -7,8 +7,6 @@ from collections.abc import Sequence
 import casadi as ca
 import numpy as np
 
-from cspmodels.symbolic import Expr
-
 DEGREE = 3
 
 
@@ -68,48 +66,3 @@ def lookup(name: str, knots: Sequence[np.ndarray], table: np.ndarray) -> ca.Func
     # serialised form, which is part of cache keys, from depending on what the process has done before.
     ca.jacobian(ca.jacobian(value, point), point)
     return ca.Function(name, [point], [value], {"never_inline": True})
-
-
-def cse(expression: Expr) -> Expr:
-    """An SX, or a list of them, with equal subexpressions merged: like `ca.cse`, but fast with lookups.
-
-    `ca.cse` compares called functions by serialising them at every call, which takes tens of milliseconds for a table.
-    """
-    if isinstance(expression, list):
-        offsets = np.cumsum([0, *(part.numel() for part in expression)]).tolist()
-        merged = ca.vertsplit(cse(ca.veccat(*expression)), offsets)
-        return [ca.reshape(column, part.shape) for column, part in zip(merged, expression, strict=True)]
-    symbols = ca.symvar(expression)
-    program = ca.Function("program", [ca.vertcat(ca.SX(0, 1), *symbols)], [expression])
-    if not program.find_functions(0):
-        return ca.cse(expression)
-    originals, result = program.instructions_sx(), ca.SX(expression.sparsity())
-    # Replay the program, making each distinct operation once. `made` keeps every node alive, so ids identify them.
-    made: dict[tuple, list[ca.SX]] = {}
-    registers: dict[int, ca.SX] = {}
-    for step in range(program.n_instructions()):
-        op, sources = program.instruction_id(step), program.instruction_input(step)
-        targets = program.instruction_output(step)
-        if op == ca.OP_OUTPUT:
-            result.nz[targets[1]] = registers[sources[0]]
-            continue
-        if op == ca.OP_INPUT:
-            nodes = [symbols[sources[1]]]
-        elif op == ca.OP_CONST:
-            constant = program.instruction_constant(step)
-            nodes = made.setdefault((op, constant), [ca.SX(constant)])
-        else:
-            operands = [registers[source] for source in sources]
-            function = originals[step].which_function() if op == ca.OP_CALL else None
-            key = (op, hash(function), *map(id, operands))
-            if key not in made:
-                made[key] = _apply(op, function, operands)
-            nodes = made[key]
-        registers.update(zip(targets, nodes, strict=True))
-    return result
-
-
-def _apply(op: int, function: ca.Function | None, operands: list[ca.SX]) -> list[ca.SX]:
-    if function is not None:
-        return ca.SX.call(function, operands)
-    return [ca.SX.unary(op, *operands) if len(operands) == 1 else ca.SX.binary(op, *operands)]

@@ -13,8 +13,8 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 from cspmodels.errors import CspError
+from cspmodels.expressions import cse
 from cspmodels.media.real_fluid import CO2, RealFluid, Water
-from cspmodels.media.splines import cse
 
 BAR = 1e5
 OF_STATE = ["T", "rho", "s", "cp", "mu", "k", "x"]

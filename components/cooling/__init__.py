@@ -1,0 +1,1 @@
+"""Heat rejection to the air."""

@@ -1,0 +1,103 @@
+from __future__ import annotations
+
+import casadi as ca
+
+from cspmodels import (
+    EFFICIENCY,
+    FRACTION,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Component,
+    Equations,
+    Inlet,
+    Limit,
+    Limits,
+    Outlet,
+    Signal,
+    Sizes,
+    Variable,
+)
+from cspmodels.correlations import counterflow_effectiveness, smooth_abs
+from cspmodels.media import psychrometrics as air
+from cspmodels.symbolic import ATMOSPHERE, GRAVITY, ZERO_CELSIUS
+
+
+class WetCoolingTower(Component):
+    """A counterflow, forced-draught tower with its fans and pump: Braun's model (Padilla 2011, eqs. 4.70-4.103).
+
+    The air is given by two of `wet_bulb`, `dry_bulb` and `moisture`. A design fixes the `approach`, and finds the
+    air flow and the fill. Make-up water replaces what is lost, so the circuit's flow is the same in and out. The pump
+    only lifts the water, and its work leaves as the water falls.
+    """
+
+    inlet = Inlet()
+    outlet = Outlet()
+    wet_bulb = Signal("K", nominal=293.0, bounds=POSITIVE)
+    dry_bulb = Signal("K", nominal=303.0, bounds=POSITIVE)
+    moisture = Signal(nominal=0.6, bounds=FRACTION)  # the humidity ratio, over that of saturation at the wet bulb
+    pressure = Signal("Pa", default=ATMOSPHERE, bounds=POSITIVE)
+    fan_speed = Signal(default=1.0, bounds=POSITIVE)
+
+    approach = Variable("delta_K", nominal=5.0)
+    range = Variable("delta_K", nominal=10.0)
+    # The air's enthalpy rise, over that to saturation at the mean water temperature. Eq. 4.70 has 1 as the best design.
+    air_loading = Variable(default=1.0)
+    rated_air_flow = Variable("kg/s", nominal=1e3, bounds=POSITIVE)  # of dry air
+    fill_constant = Variable(nominal=1.5, bounds=POSITIVE)  # c in eq. 4.103
+    fill_exponent = Variable(default=-0.6)  # n in eq. 4.103
+    fan_work = Variable("J/m^3", default=750 / (226.5 / 60), bounds=NOT_NEGATIVE)  # eq. 4.80
+    pump_head = Variable("m", default=12.0, bounds=NOT_NEGATIVE)  # assumed: 9 m of fill, and 3 m by eq. 4.77
+    pump_efficiency = Variable(default=0.75, bounds=EFFICIENCY)  # assumed
+    drift = Variable(default=1e-3, bounds=FRACTION)  # assumed, as a share of the circulating water
+    blowdown = Variable(default=3e-3, bounds=FRACTION)  # assumed, likewise
+
+    heat = Variable("W", nominal=1e7)
+    evaporation = Variable("kg/s", nominal=10.0)
+    water_use = Variable("kg/s", nominal=10.0)
+    fan_power = Variable("W", nominal=1e5)
+    pump_power = Variable("W", nominal=1e5)
+
+    def equations(self) -> Equations:
+        inlet, outlet, p = self.inlet, self.outlet, self.pressure
+        L, G = inlet.m, self.rated_air_flow * self.fan_speed
+        w_in = self.moisture * air.saturated_humidity(self.wet_bulb, p)
+        T_in = air.dry_bulb(self.wet_bulb, w_in, p)
+        h_in = air.enthalpy(T_in, w_in)
+        T_mean = (inlet.T + outlet.T) / 2
+        h_hot, h_mean = air.saturated_enthalpy(inlet.T, p), air.saturated_enthalpy(T_mean, p)
+
+        # The slope of the saturation line (eq. 4.99), over a span that stays open when the range closes.
+        span = smooth_abs(inlet.T - outlet.T, 0.1)
+        slope = (air.saturated_enthalpy(T_mean + span / 2, p) - air.saturated_enthalpy(T_mean - span / 2, p)) / span
+        NTU = self.fill_constant * smooth_abs(L / G, 1e-6) ** (1 + self.fill_exponent)
+        ratio = G * slope / (smooth_abs(L, 1e-6) * air.CP_WATER)
+        rise = counterflow_effectiveness(NTU, ratio) * (h_hot - h_in)
+
+        # The air approaches saturation at an effective water temperature (eqs. 4.101-4.102), found by two secant steps.
+        contact = -ca.expm1(-NTU)
+        T_surface = T_mean
+        for _ in range(2):
+            T_surface = T_surface + (h_in + rise / contact - air.saturated_enthalpy(T_surface, p)) / slope
+        make_up = self.evaporation * air.CP_WATER * (outlet.T - ZERO_CELSIUS)
+
+        yield "mass", outlet.m, inlet.m
+        yield "pressure", outlet.p, inlet.p
+        yield "dry bulb", self.dry_bulb, T_in
+        yield "approach", self.approach, outlet.T - self.wet_bulb
+        yield "range", self.range, inlet.T - outlet.T
+        yield "water energy", self.heat, L * (inlet.h - outlet.h)
+        yield "air energy", self.heat, G * rise - make_up
+        yield "air loading", self.air_loading, rise / (h_mean - h_in)
+        yield "evaporation", self.evaporation, G * contact * (air.saturated_humidity(T_surface, p) - w_in)
+        yield "water use", self.water_use, self.evaporation + (self.drift + self.blowdown) * L
+        yield "fan", self.fan_power, self.fan_work * self.fan_speed**2 * G * air.specific_volume(T_in, w_in, p)
+        yield "pump", self.pump_power, L * GRAVITY * self.pump_head / self.pump_efficiency
+
+    def limits(self) -> Limits:
+        yield Limit(self.approach, "the water would leave {:.1f} K below the wet bulb")
+        yield Limit(self.range, "the water would be warmed by {:.1f} K, not cooled")
+        yield Limit(self.outlet.T - ZERO_CELSIUS, "the water would freeze, at {:.1f} K below 0 °C")
+
+    def sizes(self) -> Sizes:
+        yield self.rated_air_flow, [self.air_loading]
+        yield self.fill_constant, [self.approach, self.outlet.T]

@@ -1,0 +1,1 @@
+"""Heaters, heat exchangers and condensers."""

@@ -1,0 +1,27 @@
+from __future__ import annotations
+
+from cspmodels import NOT_NEGATIVE, Component, Equations, Expr, Passage, Sizes, Variable
+from cspmodels.correlations import smooth_abs
+
+
+class SurfaceExchanger(Component):
+    """What exchangers with a wall share: a UA and pressure drops that follow the flow (Padilla 2011, eq. 4.1)."""
+
+    UA = Variable("W/K", nominal=1e5, bounds=NOT_NEGATIVE)  # at the rated flow
+    heat = Variable("W", nominal=1e6)
+    rated_flow = Variable("kg/s", bounds=NOT_NEGATIVE)
+    load = Variable(default=1.0)
+    flow_exponent = Variable(default=0.8, bounds=(0.0, 1.0))
+
+    def conductance(self) -> Expr:
+        """UA at the present load. The floor leaves a stopped stream the contact that fixes its temperature."""
+        return self.UA * (smooth_abs(self.load, 1e-3) / smooth_abs(1.0, 1e-3)) ** self.flow_exponent
+
+    def through(self, side: Passage, rated_dp: Expr, gain: Expr) -> Equations:
+        """The balances of one side, which gains the heat `gain`."""
+        yield f"{side.name} mass", side.outlet.m, side.inlet.m
+        yield f"{side.name} pressure", side.outlet.p, side.inlet.p - rated_dp * self.load**2
+        yield f"{side.name} energy", gain, side.inlet.m * (side.outlet.h - side.inlet.h)
+
+    def sizes(self) -> Sizes:
+        yield self.rated_flow, [self.load]

@@ -1,0 +1,1 @@
+"""Boundaries, junctions and the things that fluid runs through."""

@@ -1,0 +1,36 @@
+from __future__ import annotations
+
+import casadi as ca
+
+from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, Inlet, Outlet, Variable
+from cspmodels.correlations import smooth_abs, tube_pressure_drop
+from cspmodels.correlations.friction import NO_FLOW
+
+
+class Pipe(Component):
+    """A level pipe with friction and heat loss, and no storage (Padilla 2011, eqs. 5.2-5.7).
+
+    Density and viscosity are the inlet's, so for a gas the pressure should fall by less than about a tenth.
+    """
+
+    inlet = Inlet()
+    outlet = Outlet()
+    length = Variable("m", nominal=100.0, bounds=POSITIVE)
+    diameter = Variable("m", nominal=0.1, bounds=POSITIVE)
+    roughness = Variable("m", default=4.6e-5, bounds=NOT_NEGATIVE)  # commercial steel
+    fittings = Variable(default=0.0, bounds=NOT_NEGATIVE)  # the sum of their loss coefficients K
+    loss_coefficient = Variable("W/(m*K)", default=0.0, bounds=NOT_NEGATIVE)
+    ambient_temperature = Variable("K", default=293.15, bounds=POSITIVE)
+    dp = Variable("Pa", nominal=1e4)
+    heat_loss = Variable("W", nominal=1e3)
+
+    def equations(self) -> Equations:
+        inlet, outlet = self.inlet, self.outlet
+        mu, cp = inlet.medium.mu(inlet.p, inlet.h), inlet.medium.cp(inlet.p, inlet.h)
+        NTU = self.loss_coefficient * self.length / (smooth_abs(inlet.m, NO_FLOW) * cp)
+        friction = tube_pressure_drop(inlet.m, inlet.rho, mu, self.diameter, self.length, self.roughness, self.fittings)
+        yield "mass", outlet.m, inlet.m
+        yield "friction", self.dp, friction
+        yield "pressure", outlet.p, inlet.p - self.dp
+        yield "cooling", outlet.h, inlet.h + cp * (inlet.T - self.ambient_temperature) * ca.expm1(-NTU)
+        yield "energy", self.heat_loss, inlet.m * (inlet.h - outlet.h)

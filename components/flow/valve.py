@@ -1,0 +1,28 @@
+from __future__ import annotations
+
+from cspmodels import FRACTION, NOT_NEGATIVE, Component, Equations, Inlet, Outlet, Sizes, Variable
+from cspmodels.correlations import smooth_abs
+from cspmodels.correlations.friction import NO_FLOW
+
+
+class Valve(Component):
+    """An adiabatic throttle with a linear characteristic, that does not choke: Δp = resistance · m² / (ρ opening²).
+
+    Fix `dp`, or the pressures around it, and `resistance` is found; off-design keeps it.
+    """
+
+    inlet = Inlet()
+    outlet = Outlet()
+    dp = Variable("Pa", nominal=1e4, bounds=NOT_NEGATIVE)
+    resistance = Variable("1/m^4", nominal=1e6, bounds=NOT_NEGATIVE)
+    opening = Variable(default=1.0, bounds=FRACTION)
+
+    def equations(self) -> Equations:
+        inlet, outlet = self.inlet, self.outlet
+        yield "mass", outlet.m, inlet.m
+        yield "energy", outlet.h, inlet.h
+        yield "pressure", outlet.p, inlet.p - self.dp
+        yield "flow", self.dp * self.opening**2, self.resistance * inlet.m * smooth_abs(inlet.m, NO_FLOW) / inlet.rho
+
+    def sizes(self) -> Sizes:
+        yield self.resistance, [self.dp, self.inlet.m, self.outlet.p, self.inlet.p]

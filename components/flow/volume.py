@@ -1,0 +1,30 @@
+from __future__ import annotations
+
+from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, HeatPort, Inlet, Outlet, Variable, der
+
+
+class Volume(Component):
+    """A fixed, well-mixed mass of fluid that loses heat to its surroundings (Padilla 2011, section 6.1).
+
+    To count its walls in, add to `mass` the fluid that would hold as much heat as they do.
+    """
+
+    inlet = Inlet()
+    outlet = Outlet()
+    surface = HeatPort()
+    mass = Variable("kg", nominal=1e3, bounds=POSITIVE)
+    UA = Variable("W/K", nominal=100.0, default=0.0, bounds=NOT_NEGATIVE)
+    ambient_temperature = Variable("K", default=293.15, bounds=POSITIVE)
+    heat = Variable("W", nominal=1e5, default=0.0)
+    heat_loss = Variable("W", nominal=1e4)
+    stored_energy = Variable("J", nominal=1e8)
+
+    def equations(self) -> Equations:
+        inlet, outlet = self.inlet, self.outlet
+        gain = self.heat + self.surface.Q - self.heat_loss
+        yield "mass", outlet.m, inlet.m
+        yield "pressure", outlet.p, inlet.p
+        yield "energy", self.mass * der(outlet.h), inlet.m * (inlet.h - outlet.h) + gain
+        yield "heat loss", self.heat_loss, self.UA * (outlet.T - self.ambient_temperature)
+        yield "surface temperature", self.surface.T, outlet.T
+        yield "stored energy", self.stored_energy, self.mass * outlet.h

@@ -1,0 +1,1 @@
+"""Pumps, turbines and generators."""

@@ -1,0 +1,28 @@
+from __future__ import annotations
+
+from cspmodels import EFFICIENCY, NOT_NEGATIVE, Component, Equations, Shaft, Sizes, Variable
+from cspmodels.correlations import smooth_min
+from cspmodels.symbolic import polynomial
+
+_CURVE = (0.90, 0.258, -0.3, 0.12)
+
+
+class Generator(Component):
+    """An electric generator. Its efficiency follows Padilla's (2011) eq. 4.155, scaled to `efficiency` at full load."""
+
+    shaft = Shaft()
+    efficiency = Variable(nominal=0.98, bounds=EFFICIENCY)
+    power = Variable("W", nominal=1e7)
+    loss = Variable("W", nominal=1e5)
+    rated_shaft_power = Variable("W", nominal=1e7, bounds=NOT_NEGATIVE)
+    load = Variable(default=1.0)
+
+    def equations(self) -> Equations:
+        # The cubic turns upwards past full load, and would pass 100 %.
+        part_load = polynomial(_CURVE, smooth_min(self.load, 1.1, 0.1)) / sum(_CURVE)
+        yield "load", self.shaft.power, self.load * self.rated_shaft_power
+        yield "efficiency", self.power, self.efficiency * part_load * self.shaft.power
+        yield "energy", self.loss, self.shaft.power - self.power
+
+    def sizes(self) -> Sizes:
+        yield self.rated_shaft_power, [self.load]

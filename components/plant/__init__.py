@@ -1,0 +1,1 @@
+"""The surroundings of a plant, and the rules by which it is run."""

@@ -1,0 +1,37 @@
+from __future__ import annotations
+
+import casadi as ca
+
+from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, Signal
+from cspmodels.media import psychrometrics as air
+from cspmodels.symbolic import ATMOSPHERE
+
+
+class Ambient(Component):
+    """The weather around a plant, which its outdoor components share. The defaults are a clear, mild noon.
+
+    Its seven inputs have the names of the columns of `Weather.data`.
+    """
+
+    INPUTS = ("dni", "zenith", "azimuth", "dry_bulb", "dew_point", "pressure", "wind_speed")
+
+    dni = Signal("W/m^2", default=950.0, bounds=NOT_NEGATIVE)
+    zenith = Signal("rad", default=0.0)
+    azimuth = Signal("rad", default=0.0)  # clockwise from north
+    dry_bulb = Signal("K", default=298.15, bounds=POSITIVE)
+    dew_point = Signal("K", default=278.15, bounds=POSITIVE)
+    pressure = Signal("Pa", default=ATMOSPHERE, bounds=POSITIVE)
+    wind_speed = Signal("m/s", default=3.0, bounds=NOT_NEGATIVE)
+
+    sky_temperature = Signal("K", nominal=285.0)
+    wet_bulb = Signal("K", nominal=288.0)
+    moisture = Signal(nominal=0.5)  # the humidity ratio, over that of saturation at the wet bulb
+
+    def equations(self) -> Equations:
+        T, p = self.dry_bulb, self.pressure
+        w = air.saturated_humidity(
+            ca.fmin(self.dew_point, T), p
+        )  # rounding in weather files can put the dew point higher
+        yield "sky", self.sky_temperature, 0.0553 * T * ca.sqrt(T)  # Swinbank (Padilla 2011, eq. 3.98)
+        yield "wet bulb", self.wet_bulb, air.wet_bulb(T, w, p)
+        yield "moisture", self.moisture, w / air.saturated_humidity(self.wet_bulb, p)

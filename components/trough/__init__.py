@@ -1,0 +1,1 @@
+"""Parabolic trough collectors, from a length of receiver to a field."""

@@ -1,0 +1,79 @@
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import casadi as ca
+
+from cspmodels import FRACTION, NOT_NEGATIVE, POSITIVE, Component, Equations, Limit, Limits, Variable
+from cspmodels.components.plant.ambient import Ambient
+from cspmodels.correlations import smooth_min, smooth_step
+from cspmodels.symbolic import clip, polynomial
+
+
+class TroughOptics(Component):
+    """A collector that tracks about a level axis, among many rows (Padilla 2011, eqs. 2.48-2.49 and 3.99-3.106).
+
+    The defaults are the LS-3 collector (tables 3.9, 3.10 and B.1). `concentrated` is the sunlight that reaches the
+    receiver's glass, for each square metre of aperture. With θ the angle of incidence in radians, the modifier is
+    K = 1 + iam1 θ + iam2 θ² + iam3 θ³ + iam4 θ⁴ + (iam_cos1 θ + iam_cos2 θ²) / cos θ, at most 1.
+    """
+
+    aperture_width = Variable("m", default=5.76, bounds=POSITIVE)
+    focal_length = Variable("m", default=1.71, bounds=POSITIVE)
+    collector_length = Variable("m", default=99.0, bounds=POSITIVE)
+    row_spacing = Variable("m", default=15.0, bounds=POSITIVE)
+    axis_azimuth = Variable("rad", default=0.0)  # 0 for north-south rows
+    reflectance = Variable(default=0.935, bounds=FRACTION)
+    mirror_cleanliness = Variable(default=0.95, bounds=FRACTION)
+    # Bellows' shadow, tracking, geometry, dirt on the glass, and other losses.
+    intercept = Variable(default=0.971 * 0.994 * 0.98 * 0.98 * 0.96, bounds=FRACTION)
+    iam1 = Variable(default=-2.2307e-4 * math.degrees(1))
+    iam2 = Variable(default=-1.1e-4 * math.degrees(1) ** 2)
+    iam3 = Variable(default=3.18596e-6 * math.degrees(1) ** 3)
+    iam4 = Variable(default=-4.85509e-8 * math.degrees(1) ** 4)
+    iam_cos1 = Variable(default=0.0)
+    iam_cos2 = Variable(default=0.0)
+    stow_angle = Variable("rad", default=math.radians(10), bounds=NOT_NEGATIVE)  # the lowest aim above the horizon
+    stow_wind_speed = Variable("m/s", default=25.0, bounds=POSITIVE)
+
+    cos_incidence = Variable()
+    modifier = Variable()
+    end_factor = Variable()
+    shading_factor = Variable()
+    deployed = Variable()
+    concentrated = Variable("W/m^2", nominal=700.0)
+
+    def __init__(self, name: str, ambient: Ambient, **fixed: Any) -> None:
+        super().__init__(name, **fixed)
+        self._ambient = ambient
+
+    def equations(self) -> Equations:
+        sky, w, f = self._ambient, self.aperture_width, self.focal_length
+        up, bearing = ca.cos(sky.zenith), sky.azimuth - self.axis_azimuth
+        along, across = ca.sin(sky.zenith) * ca.cos(bearing), ca.sin(sky.zenith) * ca.sin(bearing)
+        # The traces keep the slopes finite with the sun square to the rows, or on the horizon in line with them.
+        sin_i, cos_i = ca.sqrt(along**2 + 1e-12), ca.sqrt(up**2 + across**2 + 1e-12)
+        i = ca.atan2(sin_i, cos_i)
+        aim = ca.atan2(up, ca.sqrt(across**2 + 1e-12))  # above the horizon, seen along the axis
+
+        K = (
+            polynomial([1, self.iam1, self.iam2, self.iam3, self.iam4], i)
+            + i * (self.iam_cos1 + i * self.iam_cos2) / cos_i
+        )
+        # An hour's sun crosses the stow angle somewhere within the hour, so the switch is spread over that much travel.
+        risen = smooth_step(0.5 + (aim - self.stow_angle) / math.radians(15)) * (up > 0)
+        calm = smooth_step(0.5 + (self.stow_wind_speed - sky.wind_speed) / 2)
+        unshaded = smooth_min(ca.fmax(up, 0) / cos_i * self.row_spacing / w, 1, 0.1)
+        peak = self.reflectance * self.mirror_cleanliness * self.intercept
+
+        yield "incidence", self.cos_incidence, cos_i
+        yield "modifier", self.modifier, clip(K, 0, 1)
+        yield "end loss", self.end_factor, ca.fmax(1 - (f + w**2 / (48 * f)) / self.collector_length * sin_i / cos_i, 0)
+        yield "row shading", self.shading_factor, unshaded
+        yield "stow", self.deployed, risen * calm
+        factors = self.modifier * self.end_factor * self.shading_factor * self.deployed
+        yield "sunlight", self.concentrated, sky.dni * cos_i * peak * factors
+
+    def limits(self) -> Limits:
+        yield Limit(self.row_spacing - self.aperture_width, "the rows overlap: their spacing is {:.3g} m too small")

@@ -1,0 +1,165 @@
+"""Assembly: the equations of a whole flowsheet, whatever is fixed in it."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import casadi as ca
+
+from cspmodels.core import circuits
+from cspmodels.core.component import Component
+from cspmodels.core.equation import Equation
+from cspmodels.core.node import Node
+from cspmodels.core.ports import FluidPort
+from cspmodels.core.variables import STORED, Bounds, Derived, Quantity, Variable, der
+from cspmodels.errors import CspError
+from cspmodels.expressions import column, entries
+from cspmodels.symbolic import Expr, Limit
+
+
+class Model:
+    """A flowsheet's equations and limits, in terms of as few variables as plain equalities allow.
+
+    Variables that an equation or a connection sets equal are merged, and the first of them stands for all.
+    """
+
+    def __init__(self, root: Component, joints: Sequence[circuits.Joint], wiring: Iterable[tuple[Node, Any]]) -> None:
+        self.root, self.joints = root, joints
+        self.ports = list(root._walk(FluidPort))
+        self.circuits = circuits.find_circuits(self.ports, joints)
+        self.quantities = list(root._walk(Quantity))
+        #: What the solvers build from the model, kept for as long as the flowsheet's equations stay the same.
+        self.built: dict[Any, Any] = {}
+
+        variables = [quantity for quantity in self.quantities if isinstance(quantity, Variable)]
+        equations = [equation for part in root._walk(Component) for equation in _gather(part, variables)]
+        redundant = circuits.redundant_balances(self.ports, joints, equations)
+        equations = [equation for equation in equations if equation not in redundant]
+        equations += [_equation(owner, declared) for owner, declared in wiring]
+        used = {symbol.element_hash() for symbol in ca.symvar(column(equation.residual for equation in equations))}
+        stored = [v for v in variables if v._rate is not None and v._rate._symbol.element_hash() in used]
+        variables += [der(variable) for variable in stored]
+
+        self._by_symbol = {q._symbol.element_hash(): q for q in [*self.quantities, *variables]}
+        pairs = {equation: self._equal_pair(equation) for equation in equations}
+        self._merge(variables, stored, [pair for pair in pairs.values() if pair])
+        self.equations = self.adopt([equation for equation, pair in pairs.items() if not pair])
+        self.limits = self._gather_limits()
+
+    def _equal_pair(self, equation: Equation) -> list[Variable]:
+        sides = [self._by_symbol.get(side.element_hash()) for side in (equation.left, equation.right)]
+        pair = [side for side in sides if isinstance(side, Variable)]
+        return pair if len(pair) == 2 else []
+
+    def _merge(self, variables: list[Variable], stored: list[Variable], pairs: list[list[Variable]]) -> None:
+        rates = {variable: der(variable) for variable in stored}
+        equal_rates = [[rates[v] for v in group if v in rates] for group in circuits.groups(variables, pairs)]
+        self.members = {group[0]: group for group in circuits.groups(variables, pairs + equal_rates)}
+        self.variables = list(self.members)
+        self.merged = {member: first for first, group in self.members.items() for member in group}
+        #: Each state with its time derivative.
+        self.states = {self.merged[variable]: self.merged[der(variable)] for variable in stored}
+
+    def knows(self, quantity: Quantity) -> bool:
+        """Whether a quantity was part of the flowsheet when it was assembled."""
+        return quantity._symbol.element_hash() in self._by_symbol
+
+    def bounds(self, variable: Variable) -> Bounds:
+        """The tightest bounds of a merged variable's members."""
+        group = self.members[variable]
+        return max(member.bounds[0] for member in group), min(member.bounds[1] for member in group)
+
+    def nominal(self, variable: Variable) -> float:
+        """The first nominal value that one of a merged variable's members was given."""
+        return next((member.nominal for member in self.members[variable] if member.nominal != 1), 1.0)
+
+    def identity(self, quantity: Quantity) -> tuple[Any, ...]:
+        """What two names of one quantity have in common, such as the temperatures at both ends of a connection."""
+        if isinstance(quantity, Variable):
+            return (self.merged[quantity],)
+        assert isinstance(quantity._parent, FluidPort)
+        return quantity.name, self.merged[quantity._parent.p], self.merged[quantity._parent.h]
+
+    def rewrite(self, expressions: Expr) -> Expr:
+        """A column of expressions in terms of the merged variables alone."""
+        derived = [q for q in self._quantities_in(expressions) if isinstance(q, Derived)]
+        if derived:
+            expressions = ca.substitute(expressions, column(derived), column(q._definition() for q in derived))
+        twins = [q for q in self._quantities_in(expressions) if isinstance(q, Variable) and self.merged[q] is not q]
+        return ca.substitute(expressions, column(twins), column(self.merged[q] for q in twins))
+
+    def _quantities_in(self, expressions: Expr) -> list[Quantity]:
+        keys = [symbol.element_hash() for symbol in ca.symvar(expressions)]
+        return [self._by_symbol[key] for key in keys if key in self._by_symbol]
+
+    def adopt(self, equations: list[Equation], extra: Sequence[Variable] = ()) -> list[Equation]:
+        """Equations rewritten in the merged variables, each with its list of them. They may hold `extra` ones too."""
+        sides = self.rewrite(column([e.left for e in equations] + [e.right for e in equations]))
+        left, right = sides[: len(equations), :], sides[len(equations) :, :]
+        extras = {variable._symbol.element_hash(): variable for variable in extra}
+        adopted = []
+        for old, *parts in zip(equations, entries(left), entries(right), entries(left - right), strict=True):
+            new = Equation(old.owner, old.name, *parts)
+            for symbol in ca.symvar(new.residual):
+                variable = self._by_symbol.get(symbol.element_hash(), extras.get(symbol.element_hash()))
+                if not isinstance(variable, Variable):
+                    raise CspError(f"Equation {new.label} uses a quantity that is not part of this flowsheet.")
+                new.variables.append(variable)
+            adopted.append(new)
+        return adopted
+
+    def _gather_limits(self) -> list[tuple[Node, Limit]]:
+        limits: list[tuple[Node, Limit]] = []
+        for part in self.root._walk(Component):
+            limits += [(part, limit) for limit in part.limits()]
+        for port in {self.merged[port.m]: port for port in reversed(self.ports)}.values():
+            limits.append((port, Limit(port.m, "the flow is negative, {:.4g} kg/s", port.m)))
+        for port in {self.identity(port.T): port for port in reversed(self.ports)}.values():
+            limits += [(port, limit) for limit in port.medium.limits(port.p, port.h)]
+        return limits
+
+    def bound_limits(self, variable: Variable) -> list[tuple[Node, Limit]]:
+        """A merged variable's bounds, as limits."""
+        limits: list[tuple[Node, Limit]] = []
+        for sign, side, bound in zip((1, -1), (0, 1), self.bounds(variable), strict=True):
+            if math.isfinite(bound):
+                member = next(member for member in self.members[variable] if member.bounds[side] == bound)
+                margin = (variable - bound) * (sign / abs(self.nominal(variable) or 1.0))
+                limits.append((member, Limit(margin, f"it comes to {{:.6g}}, but must be {member._range()}", variable)))
+        return limits
+
+
+def _gather(component: Component, variables: list[Variable]) -> list[Equation]:
+    """A component's equations. States made for expressions under der() join `variables`."""
+    stored: list[tuple[Variable, Expr]] = []
+    token = STORED.set(stored)
+    try:
+        declared = list(component.equations())
+    finally:
+        STORED.reset(token)
+    for number, (state, expression) in enumerate(stored, start=1):
+        state.name, state._parent = f"stored{number}", component
+        variables.append(state)
+        declared.append((state.name, state, expression))
+    return [_equation(component, item) for item in declared]
+
+
+def _equation(owner: Node, declared: Any) -> Equation:
+    try:
+        name, left, right = declared
+        left, right = (ca.SX(getattr(side, "_symbol", side)) for side in (left, right))
+        scalar = left.is_scalar(True) and right.is_scalar(True)
+    except (TypeError, ValueError, NotImplementedError):
+        scalar = False
+    if not scalar:
+        raise CspError(f"{owner.path} must yield each equation as a name, a left side and a right side, both scalar.")
+    equation = Equation(owner, name, left, right)
+    if re.search(r"\bnan\b", str(equation.residual)):
+        raise CspError(
+            f"Equation {equation.label} holds a NaN. The usual cause is math.exp, float or the like on an "
+            "expression: use CasADi's functions, such as casadi.exp."
+        )
+    return equation

@@ -1,0 +1,104 @@
+"""What a solve returns: values by name, and their exact derivatives."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cspmodels.core.component import Key
+from cspmodels.core.links import Calculation, Link, chain
+from cspmodels.core.model import Model
+from cspmodels.core.variables import Quantity, Variable
+from cspmodels.errors import CspError
+from cspmodels.solvers.steady import Steady
+
+Values = Mapping[Quantity, float | Link]
+
+
+class Result(Calculation):
+    """What solutions and trajectories share. It does not change when its flowsheet does."""
+
+    #: The limits that were passed without making the result impossible.
+    warnings: list[str]
+
+    def __init__(self, model: Model, fixed: Values) -> None:
+        super().__init__({quantity: value for quantity, value in fixed.items() if isinstance(value, Link)})
+        self._model, self._fixed = model, dict(fixed)
+
+    def _quantity(self, key: Key) -> Quantity:
+        quantity = self._model.root._quantity(key)
+        if not self._model.knows(quantity):
+            raise CspError(f"{quantity.path} was added to the flowsheet after this result was computed.")
+        return quantity
+
+    @abstractmethod
+    def link(self, key: Key) -> Link:
+        """A value to fix elsewhere, through which derivatives will pass back to here."""
+
+    def gradient(self, result: Key | Link, through: Result | None = None) -> dict[str, float]:
+        """The exact derivative of a result with respect to every fixed quantity, by path, in SI units.
+
+        With `through`, an earlier result that this one is linked to (such as the design of an off-design point),
+        they are the quantities that were fixed there.
+        """
+        origin = through or self
+        slopes = chain(result if isinstance(result, Link) else self.link(result), origin)
+        return {quantity._path_from(origin._model.root): float(slopes.get(quantity, 0)) for quantity in origin._fixed}
+
+    def derivative(self, result: Key | Link, fixed: Key, through: Result | None = None) -> float:
+        """The exact derivative of a result with respect to one fixed quantity, in SI units. See `gradient`."""
+        origin = through or self
+        model, quantity = origin._model, origin._quantity(fixed)
+        same = [other for other in origin._fixed if model.identity(other) == model.identity(quantity)]
+        if not same:
+            raise CspError(f"{quantity.path} was not fixed, so nothing has a derivative with respect to it.")
+        return self.gradient(result, through)[same[0]._path_from(model.root)]
+
+
+class Solution(Result):
+    """A verified steady state. `solution["turbine.power"]` is a value in SI units."""
+
+    def __init__(self, solver: Steady, fixed: Values, x: np.ndarray, p: np.ndarray) -> None:
+        model = solver.system.model
+        super().__init__(model, fixed)
+        self._solver, self._x, self._p = solver, x, p
+        variables = tuple(model.variables)
+        self._values = dict(zip(variables, solver.read(variables, x, p).tolist(), strict=True))
+        self.warnings = solver.checker.broken(x, p, fatal=False)
+
+    @classmethod
+    def find(cls, model: Model, fixed: Values, still: list[Variable]) -> Solution:
+        """Solve a model with the `fixed` values, and the time derivatives in `still` at zero."""
+        solver = Steady.of(model, [*fixed, *still])
+        p = np.array([*map(float, fixed.values()), *[0.0] * len(still)])
+        last: Solution | None = model.built.get(cls)
+        start = None
+        if last is not None:
+            start = tuple(
+                np.array(list(map(last._value, part))) for part in (solver.system.iterated, solver.system.known)
+            )
+        solution = model.built[cls] = cls(solver, fixed, solver.solve(p, start), p)  # type: ignore[arg-type]
+        for variable, merged in model.merged.items():
+            variable._last = solution._values[merged]
+        return solution
+
+    def _value(self, quantity: Quantity) -> float:
+        if isinstance(quantity, Variable):
+            return self._values[self._model.merged[quantity]]
+        return float(self._solver.read((quantity,), self._x, self._p)[0])
+
+    def __getitem__(self, key: Key) -> float:
+        return self._value(self._quantity(key))
+
+    def link(self, key: Key) -> Link:
+        quantity = self._quantity(key)
+        return Link(self._value(quantity), self, quantity)
+
+    def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
+        return dict(zip(self._fixed, self._solver.pull(weights, self._x, self._p).tolist(), strict=False))
+
+    def __repr__(self) -> str:
+        return f"<Solution of {len(self._solver.system.unknowns)} unknowns>"

@@ -1,0 +1,98 @@
+"""A square system: a model, and a choice of what is known."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+
+import casadi as ca
+import numpy as np
+
+from cspmodels.core import structure
+from cspmodels.core.elimination import tear
+from cspmodels.core.equation import Equation
+from cspmodels.core.model import Model
+from cspmodels.core.node import Node
+from cspmodels.core.ports import Quality, Temperature
+from cspmodels.core.variables import Derived, Quantity, Variable
+from cspmodels.errors import SpecificationError
+from cspmodels.expressions import column, cse, entries, unroll
+from cspmodels.symbolic import Expr, Limit
+
+
+class System:
+    """residual(x, p) = 0, where x are the unknowns left after elimination and p the known quantities.
+
+    Args:
+        model: the equations.
+        known: the quantities whose values make up p, in that order. Some may be the solver's own, not the model's.
+        extra: further equations, such as those of a time step.
+        keep: unknowns that must stay in x.
+    """
+
+    def __init__(
+        self, model: Model, known: Sequence[Quantity], extra: Sequence[Equation] = (), keep: Collection[Variable] = ()
+    ) -> None:
+        self.model, self.known = model, list(known)
+        self._limits = list(model.limits)
+        #: For each variable in p, the quantity that the user named.
+        self.given: dict[Variable, Quantity] = {}
+        added = [*extra, *self._take_known()]
+        self.equations = model.equations + model.adopt(added, list(self.given))
+        self.unknowns = [variable for variable in model.variables if variable not in self.given]
+
+        analysis = structure.Structure(self.equations, self.unknowns)
+        if analysis.excess or analysis.lack:
+            raise structure.explain(analysis, model, self.given)
+        rates = set() if keep else set(model.states.values())
+        self.blocks = [tear(model, equations, unknowns, keep, rates) for equations, unknowns in analysis.blocks()]
+        self.iterated = [variable for block in self.blocks for variable in block.iterated]
+        self.residuals = [equation for block in self.blocks for equation in block.residuals]
+
+        self.x, self.p = column(self.iterated), column(self.given)
+        explicit = {variable: value for block in self.blocks for variable, value in block.explicit.items()}
+        self._explicit = column(explicit)
+        self._values = unroll(explicit)
+        self.residual = cse(self.express(equation.residual for equation in self.residuals))
+
+    def _take_known(self) -> list[Equation]:
+        """Fill `given`, and return the equations that hold the known derived quantities at their values."""
+        model, equations = self.model, []
+        first: dict[object, Quantity] = {}
+        qualities = {model.identity(quantity)[1:] for quantity in self.known if isinstance(quantity, Quality)}
+        for quantity in self.known:
+            if isinstance(quantity, Derived):
+                value = Variable(quantity.unit)
+                if isinstance(quantity, Temperature) and model.identity(quantity)[1:] in qualities:
+                    sides = quantity._port.p, quantity._port.two_phase.p_sat(value)
+                else:
+                    sides = quantity.equals(value)
+                    self._limits += [(quantity, limit) for limit in quantity._limits_when_fixed(value)]
+                equations.append(Equation(quantity, "fixed value", *entries(column(sides))))
+                self.given[value] = quantity
+            else:
+                assert isinstance(quantity, Variable)
+                merged = model.merged.get(quantity, quantity)
+                if (other := first.setdefault(merged, quantity)) is not quantity:
+                    raise SpecificationError(
+                        f"Over-specified: {other.path} and {quantity.path} are equal, and both are fixed. Free one."
+                    )
+                self.given[merged] = quantity
+        return equations
+
+    def express(self, expressions: Iterable[Expr]) -> Expr:
+        """Quantities, or expressions of them, as a column in terms of x and p."""
+        return ca.substitute(self.model.rewrite(column(expressions)), self._explicit, self._values)
+
+    @cached_property
+    def limits(self) -> list[tuple[Node, Limit]]:
+        """All that a true solution obeys, each with the place that it speaks of."""
+        return self._limits + [limit for variable in self.unknowns for limit in self.model.bound_limits(variable)]
+
+    def bounds(self, variables: Iterable[Variable]) -> np.ndarray:
+        """The lower and the upper bounds, as two rows."""
+        return np.array([self.model.bounds(variable) for variable in variables]).reshape(-1, 2).T
+
+    def scales(self, variables: Iterable[Variable]) -> np.ndarray:
+        """The usual magnitudes."""
+        return np.array([abs(self.model.nominal(variable)) or 1.0 for variable in variables])

@@ -1,0 +1,125 @@
+"""What a run in time returns: series, integrals and their exact derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import casadi as ca
+import numpy as np
+
+from cspmodels.core.component import Key
+from cspmodels.core.links import Link
+from cspmodels.core.solution import Result, Solution, Values
+from cspmodels.core.variables import Quantity
+from cspmodels.solvers import adjoint
+from cspmodels.solvers.kernel import over_rows
+from cspmodels.solvers.stages import Stages
+from cspmodels.solvers.stepping import Steps
+from cspmodels.solvers.verification import SLACK
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Trajectory(Result):
+    """A verified run in time. `run["tank.T"]` is an array of SI values, one for each of `times`.
+
+    Where the inputs jump, the value at a time belongs to the interval that ends there.
+    """
+
+    def __init__(
+        self,
+        stages: Stages,
+        steps: Steps,
+        start: Solution,
+        fixed: Values,
+        times: np.ndarray,
+        inputs: np.ndarray,
+        compile: bool,
+    ) -> None:
+        super().__init__(stages.system.model, fixed)
+        self._stages, self._start, self._method, self._compile = stages, start, steps.method, compile
+        self._constants = np.array([float(fixed[quantity]) for quantity in stages.fixed])
+        self.times = times
+        self.warnings = []
+        #: The number of steps taken, and of fixed steps that could only be solved in shorter parts.
+        self.steps, self.halved_steps = int(np.searchsorted(steps.intervals, len(times) - 1)), steps.halved
+
+        method, count = steps.method, self.steps
+        lengths, intervals = np.array(steps.lengths[:count]), np.array(steps.intervals[:count], dtype=int)
+        table = np.frombuffer(steps.values).reshape(len(steps.lengths), method.stages + 1, stages.size)[:count]
+        drive = np.column_stack([1 / (method.gamma * lengths), inputs[intervals]])
+        parts = [table[:, 1:], method.bases @ table[:, :, stages.index], drive[:, None].repeat(method.stages, axis=1)]
+        self._rows = np.concatenate(parts, axis=2).reshape(count * method.stages, stages.row.numel())
+        self._weights = np.outer(lengths, method.weights).ravel()
+        self._intervals, self._step_ends = intervals, times[0] + np.cumsum(lengths)
+        #: The first row of each interval, and one past the last row of all.
+        self._edges = np.searchsorted(intervals, np.arange(len(times))) * method.stages
+        self._series: dict[Quantity, tuple[np.ndarray, np.ndarray]] = {}
+
+    def _evaluate(self, keys: Sequence[Key]) -> list[tuple[np.ndarray, np.ndarray]]:
+        """For each quantity, its value at the end of each interval and its integral over each."""
+        quantities, stages = [self._quantity(key) for key in keys], self._stages
+        new = tuple(quantity for quantity in dict.fromkeys(quantities) if quantity not in self._series)
+        if new:
+            # Compiling takes longer than evaluating one quantity, but pays for a report's many.
+            key = (new, self._compile and len(new) > 1)
+            if key not in stages.built:
+                stages.built[key] = [stages.outputs("series", stages.system.express(new), key[1])]
+            table = over_rows(stages.built[key][0], self._rows, self._constants)
+            integrals = np.add.reduceat(table * self._weights[:, None], self._edges[:-1]) if self.steps else table
+            self._series.update(zip(new, zip(table[self._edges[1:] - 1].T, integrals.T, strict=True), strict=True))
+        return [self._series[quantity] for quantity in quantities]
+
+    def __getitem__(self, key: Key) -> np.ndarray:
+        return np.concatenate([[self._start[key]], self._evaluate([key])[0][0]])
+
+    def integral(self, key: Key) -> float:
+        """A quantity's integral over the whole run: joules, for a power."""
+        return float(self._evaluate([key])[0][1].sum())
+
+    def means(self, *keys: Key) -> pd.DataFrame:
+        """The mean of each quantity over each interval, indexed by the interval's start."""
+        import pandas as pd
+
+        columns = [key if isinstance(key, str) else key._path_from(self._model.root) for key in keys]
+        means = [integrals / np.diff(self.times) for _, integrals in self._evaluate(keys)]
+        return pd.DataFrame(dict(zip(columns, means, strict=True)), index=pd.Index(self.times[:-1], name="time"))
+
+    def link(self, key: Key, *, integrated: bool = False) -> Link:
+        """A quantity's final value or its integral, as a link through which derivatives pass back to here."""
+        return Link(self.integral(key) if integrated else float(self[key][-1]), self, (self._quantity(key), integrated))
+
+    def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
+        quantities = tuple(sorted({quantity for quantity, _ in weights}, key=lambda quantity: quantity.path))
+        per_row = np.outer(self._weights, [weights.get((quantity, True), 0) for quantity in quantities])
+        per_row[-1] += [weights.get((quantity, False), 0) for quantity in quantities]
+        stages = self._stages
+        by_constants, by_start = adjoint.sweep(
+            stages, self._method, self._rows, self._constants, quantities, per_row, self._compile
+        )
+        slopes = dict(self._start._pull(dict(zip(stages.states, by_start.tolist(), strict=True))))
+        for quantity, slope in zip(stages.fixed, by_constants.tolist(), strict=True):
+            slopes[quantity] += slope
+        return slopes
+
+    def _first_broken(self, *, fatal: bool) -> tuple[int, float, list[str]] | None:
+        """The interval, time and messages of the first step that ends beyond a limit of one kind."""
+        stages, checker = self._stages, self._stages.careful.checker
+        key = ("margin", fatal, self._compile)
+        if key not in stages.built:
+            margins = checker.margins[np.flatnonzero(checker.fatal == fatal).tolist(), :]
+            # A minimum would hide a NaN, so the sum of the margins goes with it.
+            least = ca.vertcat(ca.mmin(ca.vertcat(margins, 0)), ca.sum1(margins))
+            stages.built[key] = [stages.outputs("margin", least, self._compile and not margins.is_empty())]
+        ends = self._rows[self._method.stages - 1 :: self._method.stages]
+        least, total = over_rows(stages.built[key][0], ends, self._constants).T
+        for step in np.flatnonzero((least < -SLACK) | np.isnan(total)).tolist():
+            z, p = ends[step, : stages.size], np.concatenate([ends[step, stages.size :], self._constants])
+            if broken := checker.broken(z, p, fatal=fatal):
+                return int(self._intervals[step]), float(self._step_ends[step]), broken
+        return None
+
+    def __repr__(self) -> str:
+        return f"<Trajectory of {self.steps} steps, from {self.times[0]:g} to {self.times[-1]:g} s>"

@@ -1,0 +1,148 @@
+"""Named quantities. Each is fixed or free as the user chooses, and stands for its symbol in arithmetic."""
+
+from __future__ import annotations
+
+import math
+import operator
+import sys
+from collections.abc import Callable
+from contextvars import ContextVar
+from typing import Any, Self
+
+import casadi as ca
+
+from cspmodels.core import units
+from cspmodels.core.links import Link
+from cspmodels.core.node import Node
+from cspmodels.errors import CspError
+from cspmodels.symbolic import Expr, Limits
+
+Bounds = tuple[float, float]
+
+_ABOVE_ZERO = sys.float_info.min
+UNBOUNDED: Bounds = (-math.inf, math.inf)
+POSITIVE: Bounds = (_ABOVE_ZERO, math.inf)
+NOT_NEGATIVE: Bounds = (0.0, math.inf)
+FRACTION: Bounds = (0.0, 1.0)
+EFFICIENCY: Bounds = (_ABOVE_ZERO, 1.0)
+
+
+def _forward(operation: Callable[[Any, Any], Any]) -> Callable[[Quantity, Expr], Expr]:
+    return lambda self, other: operation(self._symbol, getattr(other, "_symbol", other))
+
+
+def _reflected(operation: Callable[[Any, Any], Any]) -> Callable[[Quantity, Expr], Expr]:
+    return lambda self, other: operation(other, self._symbol)
+
+
+class Quantity(Node):
+    """Anything that can be fixed, freed or read from a solution."""
+
+    __array_ufunc__ = None  # NumPy would turn the symbol into NaN; this makes it defer to us, or refuse
+
+    def __init__(self, unit: str, bounds: Bounds) -> None:
+        super().__init__()
+        self.unit, self.bounds = unit, bounds
+        self._symbol = ca.SX.sym("v")
+        self._fixed: float | Link | None = None
+
+    def _copy(self) -> Self:
+        twin = super()._copy()
+        twin._symbol = ca.SX.sym("v")
+        return twin
+
+    @property
+    def value(self) -> float | None:
+        """The fixed value in SI units, or None if the quantity is free."""
+        return None if self._fixed is None else float(self._fixed)
+
+    def _accept(self, value: Any) -> float | Link:
+        """A value in SI units, checked against the bounds."""
+        accepted = value if isinstance(value, Link) else units.to_si(value, self.unit, self.path)
+        number, (low, high) = float(accepted), self.bounds
+        slack = 1e-9 if isinstance(value, Link) else 0.0  # a solved value may pass its bound by round-off
+        if not low - slack <= number <= high + slack:
+            raise CspError(f"{self.path} cannot be {units.show(number, self.unit)}: it must be {self._range()}.")
+        return accepted
+
+    def _range(self) -> str:
+        low, high = self.bounds
+        lower = "above 0" if low == _ABOVE_ZERO else f"at least {units.show(low, self.unit)}"
+        upper = f"at most {units.show(high, self.unit)}"
+        return " and ".join(text for text, bound in ((lower, low), (upper, high)) if math.isfinite(bound))
+
+    def __SX__(self) -> Expr:
+        return self._symbol
+
+    __add__, __radd__ = _forward(operator.add), _reflected(operator.add)
+    __sub__, __rsub__ = _forward(operator.sub), _reflected(operator.sub)
+    __mul__, __rmul__ = _forward(operator.mul), _reflected(operator.mul)
+    __truediv__, __rtruediv__ = _forward(operator.truediv), _reflected(operator.truediv)
+    __pow__, __rpow__ = _forward(operator.pow), _reflected(operator.pow)
+    __lt__, __le__ = _forward(operator.lt), _forward(operator.le)
+    __gt__, __ge__ = _forward(operator.gt), _forward(operator.ge)
+
+    def __neg__(self) -> Expr:
+        return -self._symbol
+
+    def __abs__(self) -> Expr:
+        return ca.fabs(self._symbol)
+
+
+class Variable(Quantity):
+    """An unknown or a parameter of a component: which of the two is the user's choice.
+
+    Args:
+        unit: its SI unit, as pint spells it; "delta_K" for a temperature difference.
+        nominal: a usual value, which gives the first guess and the scale. By default, `default` or else 1.
+        bounds: the values that it can take.
+        default: the value to which it is fixed until the user says otherwise. Without one it starts free.
+    """
+
+    def __init__(
+        self, unit: str = "", *, nominal: float | None = None, bounds: Bounds = UNBOUNDED, default: float | None = None
+    ) -> None:
+        super().__init__(unit, bounds)
+        self.nominal = (default or 1.0) if nominal is None else nominal
+        self._fixed = default
+        self._last: float | None = None  # its value in the latest solution, from which the next solve starts
+        self._rate: Variable | None = None
+
+
+class Signal(Variable):
+    """A variable meant to be connected: a measurement, a command or a weather input."""
+
+
+class Derived(Quantity):
+    """A function of variables, such as a stream's temperature. Fixing it adds one equation."""
+
+    def _definition(self) -> Expr:
+        raise NotImplementedError
+
+    def equals(self, value: Expr) -> tuple[Expr, Expr]:
+        """The two sides of "this quantity has that value", in the form that a solver handles best."""
+        return self._definition(), value
+
+    def _limits_when_fixed(self, value: Expr) -> Limits:
+        return iter(())
+
+
+#: While a component's equations are gathered: the expressions under der(), each with the state that stands for it.
+STORED: ContextVar[list[tuple[Variable, Expr]]] = ContextVar("stored")
+
+
+def der(stored: Expr) -> Expr:
+    """The time derivative of a variable or an expression: zero in `solve`, integrated by `simulate`.
+
+    An expression becomes a state of its own, so what it measures is conserved exactly by the fixed steps.
+    """
+    if not isinstance(stored, Variable):
+        pending = STORED.get(None)
+        if pending is None:
+            raise CspError("der() of an expression belongs in a component's equations; elsewhere, give it a variable.")
+        pending.append((Variable(), stored))
+        stored = pending[-1][0]
+    if stored._rate is None:
+        stored._rate = Variable(f"({units.label(stored.unit) or 1})/s", nominal=1e-3 * stored.nominal)
+        stored._rate.name, stored._rate._parent = "der", stored
+    return stored._rate

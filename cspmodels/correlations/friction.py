@@ -1,0 +1,40 @@
+"""Friction in tubes."""
+
+from __future__ import annotations
+
+import math
+
+import casadi as ca
+
+from cspmodels.correlations.smooth import smooth_abs, smooth_step
+from cspmodels.symbolic import Expr
+
+#: A flow (kg/s) that counts as none. It keeps 1/Re finite in a stopped tube.
+NO_FLOW = 1e-9
+
+
+def darcy_friction(Re: Expr, relative_roughness: Expr) -> Expr:
+    """Darcy's friction factor: 64/Re when laminar, Haaland's (1983) from Re = 4,000, and a smooth blend from 2,300.
+
+    Haaland's formula is within 1.5 % of Colebrook's up to Re = 1e8 and a relative roughness of 0.05.
+    """
+    # A smooth tube's roughness is 0, where the power would have no second derivative.
+    rough = (relative_roughness / 3.7 + 1e-15) ** 1.11
+    haaland = (1.8 / math.log(10) * ca.log(rough + 6.9 / ca.fmax(Re, 2300))) ** -2
+    laminar = 64 / Re
+    return laminar + (haaland - laminar) * smooth_step((Re - 2300) / 1700)
+
+
+def tube_reynolds(m: Expr, diameter: Expr, mu: Expr) -> Expr:
+    """The Reynolds number of a mass flow in a round tube."""
+    return smooth_abs(m, NO_FLOW) / mu * (4 / (math.pi * diameter))
+
+
+def tube_pressure_drop(
+    m: Expr, rho: Expr, mu: Expr, diameter: Expr, length: Expr, roughness: Expr, fittings: Expr = 0
+) -> Expr:
+    """Darcy-Weisbach, Pa, with `fittings` the sum of the loss coefficients K (Padilla 2011, eqs. 5.2-5.7)."""
+    f = darcy_friction(tube_reynolds(m, diameter, mu), roughness / diameter)
+    return (
+        (f * (length / diameter) + fittings) * (m * smooth_abs(m, NO_FLOW)) / rho * (8 / (math.pi * diameter**2) ** 2)
+    )

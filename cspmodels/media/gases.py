@@ -1,0 +1,71 @@
+"""Air, dry or moist, as an ideal gas."""
+
+from __future__ import annotations
+
+import casadi as ca
+from numpy.polynomial import Polynomial
+
+from cspmodels.core.units import to_si
+from cspmodels.errors import CspError
+from cspmodels.media import psychrometrics
+from cspmodels.media.caloric import CaloricMedium
+from cspmodels.media.psychrometrics import R_AIR, R_VAPOUR
+from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS, Expr, Limit, Limits, numbers_too, polynomial
+
+# Polynomials in °C, fitted to CoolProp 8.1 at low pressure from −70 to 1,000 °C: air within 0.2 %, vapour 0.4 %.
+_CP_AIR = Polynomial([1003.19, 2.77422e-2, 4.56469e-4, -2.20238e-7, -2.90836e-10, 2.09158e-13])
+_CP_VAPOUR = Polynomial([1851.99, 0.346548, 5.61056e-4, -2.83609e-7])
+_VISCOSITY = [1.72053e-5, 4.99602e-8, -3.31596e-11, 2.5341e-14, -8.76406e-18]
+_CONDUCTIVITY = [2.43463e-2, 7.63923e-5, -3.97056e-8, 3.05722e-11, -1.05709e-14]
+
+
+class Air(CaloricMedium):
+    """Dry air as an ideal gas, from −70 to 1,000 °C. Its density is within 0.5 % up to about 10 bar."""
+
+    def __init__(self) -> None:
+        self._mix("air", 0.0)
+
+    def _mix(self, name: str, vapour_share: float) -> None:
+        cp = (1 - vapour_share) * _CP_AIR + vapour_share * _CP_VAPOUR
+        super().__init__(name, (ZERO_CELSIUS - 70, ZERO_CELSIUS + 1000), cp.coef.tolist())
+        self._R = (1 - vapour_share) * R_AIR + vapour_share * R_VAPOUR
+        self.nominal = (ATMOSPHERE, 1e5)
+
+    def _pressure_entropy(self, p: Expr) -> Expr:
+        return self._R * ca.log(ca.fmax(p, 1e-3) / ATMOSPHERE)
+
+    @numbers_too
+    def s(self, p: Expr, h: Expr) -> Expr:
+        return self._s(self.T(p, h)) - self._pressure_entropy(p)
+
+    def h_ps(self, p: Expr, s: Expr) -> Expr:
+        return self.h_pT(p, self._T_of_s(s + self._pressure_entropy(p)))
+
+    def density(self, p: Expr, T: Expr) -> Expr:
+        return ca.fmax(p, 1e-3) / (self._R * ca.fmax(T, 1))
+
+    def viscosity(self, T: Expr) -> Expr:
+        return polynomial(_VISCOSITY, self._celsius(T))
+
+    def conductivity(self, T: Expr) -> Expr:
+        return polynomial(_CONDUCTIVITY, self._celsius(T))
+
+
+class MoistAir(Air):
+    """Air that carries `humidity_ratio` kg of vapour for each kg of dry air, above its dew point.
+
+    Properties are for a kilogram of the mixture; viscosity and conductivity are dry air's. Where water evaporates or
+    condenses, use the functions of `cspmodels.media.psychrometrics`.
+    """
+
+    def __init__(self, humidity_ratio: Expr) -> None:
+        self.humidity_ratio = w = to_si(humidity_ratio, "", "humidity_ratio")
+        if not 0 <= w <= 1:
+            raise CspError(f"humidity_ratio cannot be {w:g}: it must be between 0 and 1 kg of vapour a kg of dry air.")
+        self._mix(f"moist air (humidity ratio {w:g})", w / (1 + w))
+
+    def limits(self, p: Expr, h: Expr) -> Limits:
+        yield from super().limits(p, h)
+        T = self.T(p, h)
+        margin = 1 - psychrometrics.vapour_pressure(self.humidity_ratio, p) / psychrometrics.saturation_pressure(T)
+        yield Limit(margin, "moist air at {:.1f} °C is below its dew point", T - ZERO_CELSIUS)

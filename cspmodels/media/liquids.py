@@ -1,0 +1,98 @@
+"""Incompressible liquids."""
+
+from __future__ import annotations
+
+import casadi as ca
+
+from cspmodels.core.units import to_si
+from cspmodels.errors import CspError
+from cspmodels.media.caloric import CaloricMedium
+from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS, Expr, Limit, Limits, numbers_too, polynomial
+
+
+class Liquid(CaloricMedium):
+    """A liquid whose enthalpy does not depend on pressure.
+
+    For hot oil the true dependence is worth 0.15 K in 10 bar. The entropy has the pressure term that T ds = dh − v dp
+    then requires, so that an ideal pump's work is v Δp.
+    """
+
+    def _pressure_entropy(self, p: Expr, T: Expr) -> Expr:
+        return (p - ATMOSPHERE) / (self.density(p, T) * ca.fmax(T, 1))
+
+    @numbers_too
+    def s(self, p: Expr, h: Expr) -> Expr:
+        T = self.T(p, h)
+        return self._s(T) - self._pressure_entropy(p, T)
+
+    def h_ps(self, p: Expr, s: Expr) -> Expr:
+        T = self._T_of_s(s)
+        for _ in range(3):
+            T = self._T_of_s(s + self._pressure_entropy(p, T))
+        return self.h_pT(p, T)
+
+    def h_isentropic(self, p: Expr, h: Expr, p_end: Expr) -> Expr:
+        return h + (p_end - p) / self.rho(p, h)
+
+
+class ConstantCpLiquid(Liquid):
+    """A liquid with constant properties, by default those of water near 30 °C.
+
+    Args:
+        cp: J/(kg K).
+        density: kg/m³.
+        viscosity: Pa s.
+        conductivity: W/(m K).
+        T_range: the temperatures between which it may be used, K.
+    """
+
+    def __init__(
+        self,
+        cp: Expr = 4180.0,
+        density: Expr = 996.0,
+        viscosity: Expr = 8.0e-4,
+        conductivity: Expr = 0.61,
+        T_range: tuple[Expr, Expr] = (1.0, 2000.0),
+    ) -> None:
+        cp, self._density = to_si(cp, "J/(kg*K)", "cp"), to_si(density, "kg/m^3", "density")
+        self._viscosity = to_si(viscosity, "Pa*s", "viscosity")
+        self._conductivity = to_si(conductivity, "W/(m*K)", "conductivity")
+        low, high = (to_si(T, "K", "T_range") for T in T_range)
+        if min(cp, self._density, self._viscosity, self._conductivity, low, high - low) <= 0:
+            raise CspError("A liquid's properties must be above zero, and its T_range must run from low to high.")
+        super().__init__(f"liquid (cp {cp:g}, density {self._density:g})", (low, high), [cp])
+        self.nominal = (ATMOSPHERE, self.h_pT(ATMOSPHERE, min(max(320.0, low), high)))
+
+    def density(self, p: Expr, T: Expr) -> Expr:
+        return self._density
+
+    def viscosity(self, T: Expr) -> Expr:
+        return self._viscosity
+
+    def conductivity(self, T: Expr) -> Expr:
+        return self._conductivity
+
+
+class TherminolVP1(Liquid):
+    """Therminol VP-1 heat transfer oil, from its freezing point of 12 °C to 425 °C (Padilla 2011, appendix C).
+
+    Its enthalpy is the integral of eq. C.2, not the separate fit C.3. Above 400 °C it degrades, which is a warning.
+    """
+
+    def __init__(self) -> None:
+        super().__init__("Therminol VP-1", (ZERO_CELSIUS + 12, ZERO_CELSIUS + 425), [1471, 3.497, -4.817e-3, 8.4e-6])
+        self.nominal = (15e5, 6e5)
+
+    def density(self, p: Expr, T: Expr) -> Expr:
+        return polynomial([1083.22, -0.902, 7.369e-4, -2.287e-6], self._celsius(T))
+
+    def viscosity(self, T: Expr) -> Expr:
+        return 1e-3 * ca.exp(polynomial([2.008, -2.989e-2, 1.207e-4, -2.714e-7, 2.370e-10], self._celsius(T)))
+
+    def conductivity(self, T: Expr) -> Expr:
+        return polynomial([0.138, -8.738e-5, -1.720e-7], self._celsius(T))
+
+    def limits(self, p: Expr, h: Expr) -> Limits:
+        yield from super().limits(p, h)
+        celsius = self.T(p, h) - ZERO_CELSIUS
+        yield Limit(400 - celsius, f"{self.name} at {{:.1f}} °C degrades, being above 400 °C", celsius, fatal=False)

@@ -1,0 +1,77 @@
+"""The discrete adjoint of a run: the exact derivative of what the steps computed, for less than their cost."""
+
+from __future__ import annotations
+
+import casadi as ca
+import numpy as np
+
+from cspmodels.core.variables import Quantity
+from cspmodels.expressions import cse
+from cspmodels.solvers.compiler import compiled
+from cspmodels.solvers.kernel import Kernel, function
+from cspmodels.solvers.newton import Linearisation
+from cspmodels.solvers.stages import Stages
+from cspmodels.solvers.stepping import Method
+
+#: The relative error of the fast linear solve above which the slow one is used.
+LINEAR_TOLERANCE = 1e-9
+
+
+def _build(stages: Stages, quantities: tuple[Quantity, ...]) -> list[ca.Function]:
+    system, size = stages.system, stages.size
+    assert stages.lu is not None
+    weights, later, multipliers = ca.SX.sym("w", len(quantities)), ca.SX.sym("later", size), ca.SX.sym("mu", size)
+    objective = ca.dot(weights, cse(system.express(quantities)))
+    right = later + ca.gradient(objective, system.x)
+    solved = stages.lu.solve_transposed(right)
+    # Componentwise backward error: it does not depend on how the rows and columns are scaled.
+    sizes = ca.fabs(stages.jacobian.T) @ ca.fabs(solved) + ca.fabs(right)
+    error = ca.sum1(ca.fabs(stages.jacobian.T @ solved - right) * stages.nominal) - LINEAR_TOLERANCE * ca.dot(
+        sizes, ca.SX(stages.nominal)
+    )
+    slopes = ca.gradient(objective - ca.dot(multipliers, system.residual), ca.vertcat(stages.base, stages.constants))
+    by_base = ca.SX.zeros(size)
+    by_base[stages.index.tolist(), :] = slopes[: len(stages.states), :]
+    pulled = [by_base, slopes[len(stages.states) :, :]]
+    arguments = [stages.row, stages.constants, weights, later]
+    fast = [*ca.substitute(pulled, [multipliers], [solved]), error]
+    return [function("adjoint", arguments, fast), function("careful", [*arguments, multipliers], [*pulled, right])]
+
+
+def sweep(
+    stages: Stages,
+    method: Method,
+    rows: np.ndarray,
+    constants: np.ndarray,
+    quantities: tuple[Quantity, ...],
+    weights: np.ndarray,
+    compile: bool,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The derivative of Σ weights[row] · quantities(row) with respect to the constants and to the starting states."""
+    key = ("adjoint", quantities, compile)
+    if key not in stages.built:
+        fast, careful = _build(stages, quantities)
+        stages.built[key] = [*(compiled([fast]) if compile else [fast]), careful]
+    kernel, slow = (Kernel(f) for f in stages.built[key])
+    row, kernel.inputs[1][:], weight, later = kernel.inputs[0], constants, *kernel.inputs[2:]
+    by_base, by_constants, error = kernel.outputs
+
+    total = np.zeros(len(constants))
+    # The derivative with respect to each stage's base and, in the last row, to the next step's start.
+    pulled = np.zeros((method.stages + 1, stages.size))
+    uses = np.vstack([method.bases, np.eye(method.stages + 1)[-1]]).T.copy()
+    for k in range(len(rows) - 1, -1, -1):
+        stage = k % method.stages
+        row[:], weight[:] = rows[k], weights[k]
+        uses[stage + 1].dot(pulled, later)
+        kernel.run()
+        if not error[0] <= 0:
+            p = np.concatenate([row[stages.size :], constants])
+            here = Linearisation(stages.careful.problem, row[: stages.size], p)
+            right = slow(*kernel.inputs, np.zeros(stages.size))[2]
+            by_base[:], by_constants[:], _ = slow(*kernel.inputs, here.multipliers(right))
+        pulled[stage] = by_base
+        total += by_constants
+        if stage == 0:
+            pulled[-1] = uses[0].dot(pulled)
+    return total, pulled[-1, stages.index]

@@ -1,0 +1,47 @@
+"""Calling CasADi functions without converting arguments, which costs a hundred times more than a small function."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import casadi as ca
+import numpy as np
+
+from cspmodels.symbolic import Expr
+
+
+def function(name: str, inputs: Sequence[Expr], outputs: Sequence[Expr]) -> ca.Function:
+    """A CasADi function with dense outputs."""
+    return ca.Function(name, list(inputs), [ca.densify(output) for output in outputs])
+
+
+class Kernel:
+    """A function tied to NumPy arrays: `run()` reads `inputs` and writes `outputs` in place.
+
+    Arrays that are passed in are shared, so one kernel's output can be another's input.
+    """
+
+    def __init__(self, f: ca.Function, inputs: Sequence[np.ndarray] = (), outputs: Sequence[np.ndarray] = ()) -> None:
+        self.inputs = list(inputs) or [np.zeros(f.nnz_in(i)) for i in range(f.n_in())]
+        self.outputs = list(outputs) or [np.zeros(f.nnz_out(i)) for i in range(f.n_out())]
+        self._function = f
+        self._buffer, self.run = f.buffer()
+        for bind, arrays in ((self._buffer.set_arg, self.inputs), (self._buffer.set_res, self.outputs)):
+            for i, array in enumerate(arrays):
+                if array.size:
+                    bind(i, memoryview(array))
+
+    def __call__(self, *arguments: np.ndarray) -> list[np.ndarray]:
+        for array, argument in zip(self.inputs, arguments, strict=True):
+            array[:] = argument
+        self.run()
+        return [array.copy() for array in self.outputs]
+
+
+def over_rows(f: ca.Function, rows: np.ndarray, constants: np.ndarray) -> np.ndarray:
+    """f(row, constants) for each row of a table, as a table."""
+    result = np.empty((len(rows), f.nnz_out(0)))
+    if result.size:
+        mapped = f.map("rows", "serial", len(rows), [1], [])
+        Kernel(mapped, [np.ascontiguousarray(rows).reshape(-1), constants], [result.reshape(-1)]).run()
+    return result

@@ -1,0 +1,191 @@
+"""A scaled, damped and bounded Newton's method, and continuation around it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+from scipy.linalg import lapack
+from scipy.sparse.linalg import splu
+
+from cspmodels.solvers.kernel import Kernel, function
+from cspmodels.symbolic import Expr
+
+#: Converged: each residual, over the change in it that a relative change of 1 in the unknowns would make, is below
+#: the first; and the relative Newton step, which is then taken, is below the second.
+RESIDUAL_TOLERANCE = 1e-10
+STEP_TOLERANCE = 1e-6
+#: An unknown is measured against its own size, or this share of its nominal value if that is more.
+SCALE_FLOOR = 1e-3
+LARGEST_DENSE = 120
+SINGULAR_PIVOT = 1e-14
+
+Solve = Callable[[np.ndarray, bool], np.ndarray]
+
+
+@dataclass
+class Attempt:
+    """Where a solver stopped. `errors` are the scaled residuals there."""
+
+    x: np.ndarray
+    converged: bool
+    errors: np.ndarray
+    singular: bool = False
+
+
+class Linearisation:
+    """The residuals and their Jacobian at a point, with rows and columns scaled to order one."""
+
+    def __init__(self, problem: Problem, x: np.ndarray, p: np.ndarray) -> None:
+        self.residual, slopes = problem.with_jacobian(x, p)
+        self.size, self.rows, self.columns = len(x), problem.rows, problem.columns
+        self.x_scale = np.maximum(np.abs(x), SCALE_FLOOR * problem.nominal)
+        self.finite = bool(np.isfinite(slopes).all() and np.isfinite(self.residual).all())
+        slopes = np.nan_to_num(slopes, posinf=0, neginf=0) if not self.finite else slopes
+        slopes = slopes * self.x_scale[self.columns]
+        totals = np.bincount(self.rows, np.abs(slopes), minlength=self.size)
+        self.r_scale = np.where(totals > 0, totals, 1.0)
+        self.slopes = slopes / self.r_scale[self.rows]
+        self._solve = _factor(self.matrix())
+
+    def matrix(self) -> np.ndarray | sparse.csc_array:
+        if self.size > LARGEST_DENSE:
+            return sparse.csc_array((self.slopes, (self.rows, self.columns)), shape=(self.size, self.size))
+        dense = np.zeros((self.size, self.size))
+        dense[self.rows, self.columns] = self.slopes
+        return dense
+
+    @property
+    def singular(self) -> bool:
+        return self._solve is None
+
+    def step(self, errors: np.ndarray, damping: float = 0.0) -> np.ndarray | None:
+        """The scaled Newton step or, with damping, the Levenberg-Marquardt step."""
+        if not damping:
+            return None if self._solve is None else -self._solve(errors, False)
+        matrix = self.matrix()
+        identity = sparse.eye_array(self.size) if sparse.issparse(matrix) else np.eye(self.size)
+        solve = _factor(matrix.T @ matrix + damping * identity)
+        return None if solve is None else -solve(matrix.T @ errors, False)
+
+    def multipliers(self, gradient: np.ndarray) -> np.ndarray:
+        """The solution of Jᵀ λ = gradient, unscaled."""
+        assert self._solve is not None
+        return self._solve(gradient * self.x_scale, True) / self.r_scale
+
+    def loosest(self) -> np.ndarray:
+        """The scaled direction in which the unknowns can move with least effect, by inverse iteration."""
+        direction, matrix = np.cos(np.arange(self.size)), self.matrix()
+        for _ in range(3):
+            visible = self.step(matrix @ direction, 1e-10)
+            direction = direction if visible is None else direction + visible
+        return direction
+
+
+def _factor(matrix: np.ndarray | sparse.sparray) -> Solve | None:
+    if isinstance(matrix, np.ndarray):
+        if not matrix.size:
+            return lambda right, transposed: right
+        lu, order, _ = lapack.dgetrf(matrix)
+        regular = np.abs(lu.diagonal()).min() > SINGULAR_PIVOT
+        return (lambda right, transposed: lapack.dgetrs(lu, order, right, trans=transposed)[0]) if regular else None
+    try:
+        factors = splu(sparse.csc_array(matrix))
+    except RuntimeError:
+        return None
+    regular = np.abs(factors.U.diagonal()).min() > SINGULAR_PIVOT
+    return (lambda right, transposed: factors.solve(right, "T" if transposed else "N")) if regular else None
+
+
+class Problem:
+    """residual(x, p) = 0, with bounds on x (two rows) and its nominal magnitudes."""
+
+    def __init__(self, x: Expr, p: Expr, residual: Expr, bounds: np.ndarray, nominal: np.ndarray) -> None:
+        jacobian = ca.jacobian(residual, x)
+        self.rows, self.columns = (np.array(index, dtype=int) for index in jacobian.sparsity().get_triplet())
+        self.value = Kernel(function("residual", [x, p], [residual]))
+        self.with_jacobian = Kernel(ca.Function("jacobian", [x, p], [ca.densify(residual), jacobian]))
+        self.bounds, self.nominal = bounds, nominal
+
+    def newton(
+        self, x: np.ndarray, p: np.ndarray, *, offset: np.ndarray | float = 0.0, bounded: bool = True, most: int = 60
+    ) -> Attempt:
+        """Solve residual(x, p) = offset, from x."""
+        lower, upper = self.bounds if bounded else (-np.inf, np.inf)
+        x = np.clip(x, lower, upper)
+        for _ in range(most):
+            here = Linearisation(self, x, p)
+            errors = (here.residual - offset) / here.r_scale
+            if not here.finite:
+                break
+            step = here.step(errors)
+            if np.abs(errors).max(initial=0) < RESIDUAL_TOLERANCE:
+                if step is None:
+                    return Attempt(x, False, errors, singular=True)
+                if np.abs(step).max(initial=0) < STEP_TOLERANCE:
+                    return Attempt(np.clip(x + step * here.x_scale, lower, upper), True, errors)
+            # A step stops short of a bound, since many equations have no slope on it.
+            room = (lower + 0.01 * (x - lower), upper - 0.01 * (upper - x)) if bounded else (lower, upper)
+            better = self._descend(here, x, p, offset, errors, step, room)
+            if better is None:
+                break
+            x = better
+        return Attempt(x, False, errors)
+
+    def _descend(
+        self,
+        here: Linearisation,
+        x: np.ndarray,
+        p: np.ndarray,
+        offset: np.ndarray | float,
+        errors: np.ndarray,
+        step: np.ndarray | None,
+        room: tuple[np.ndarray | float, np.ndarray | float],
+    ) -> np.ndarray | None:
+        """A better point along Newton's step or, where there is none, along ever more damped steps."""
+        lower, upper = room
+        merit = errors @ errors
+        for damping in (0.0, 1e-8, 1e-4, 1e-1):
+            direction = here.step(errors, damping) if damping else step
+            for length in 0.5 ** np.arange(12 if direction is not None else 0):
+                trial = np.fmin(np.fmax(x + length * direction * here.x_scale, lower), upper)
+                trial_errors = (self.value(trial, p)[0] - offset) / here.r_scale
+                if trial_errors @ trial_errors < (1 - 1e-4 * length) * merit:
+                    return trial
+                if not damping and length == 1 and _contracts(here, trial_errors, direction):
+                    return trial
+        return None
+
+    def homotopy(self, x: np.ndarray, p: np.ndarray) -> Attempt:
+        """Solve from a poor x, by shrinking to nothing the residuals that it leaves."""
+        x = np.clip(x, *self.bounds)
+        start = self.value(x, p)[0]
+        return continuation(lambda t, guess: self.newton(guess, p, offset=(1 - t) * start, most=15), x)[0]
+
+
+def _contracts(here: Linearisation, trial_errors: np.ndarray, step: np.ndarray | None) -> bool:
+    """Deuflhard's test, which accepts a good full step along a curved valley, though the residuals grow."""
+    following = here.step(trial_errors)
+    return following is not None and step is not None and bool(following @ following < 0.25 * (step @ step))
+
+
+def continuation(solve: Callable[[float, np.ndarray], Attempt], x: np.ndarray) -> tuple[Attempt, float, np.ndarray]:
+    """Follow the solution of a problem from t = 0, where it is x, to t = 1.
+
+    Returns the last attempt, and the furthest t that was solved with its solution.
+    """
+    reached, stride = 0.0, 0.25
+    for _ in range(80):
+        t = min(1.0, reached + stride)
+        attempt = solve(t, x)
+        if attempt.converged:
+            reached, x, stride = t, attempt.x, stride * 1.5
+        else:
+            stride = (t - reached) / 3
+        if reached == 1 or stride < 1e-4:
+            break
+    attempt.converged = reached == 1
+    return attempt, reached, x

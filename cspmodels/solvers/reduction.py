@@ -1,0 +1,187 @@
+"""Reduction of a steady flowsheet to a smooth map over a few inputs."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from cspmodels import cache
+from cspmodels.core.component import Component, Equations, Key
+from cspmodels.core.flowsheet import Flowsheet
+from cspmodels.core.links import Calculation, Link
+from cspmodels.core.solution import Solution
+from cspmodels.core.units import label, show
+from cspmodels.core.variables import Quantity, Signal, Variable
+from cspmodels.errors import CspError, SolveError
+from cspmodels.solvers.kernel import function
+from cspmodels.symbolic import Expr, Limit, Limits
+
+SAMPLES_A_TERM = 2
+CHECK_POINTS = 24
+MOST_TERMS = 2000
+
+Term = tuple[int, ...]
+
+
+class Map(Component):
+    """A steady flowsheet, reduced to polynomials that give some of its quantities from a few others.
+
+    The map has one variable for each input and output, named by its path with "_" for ".". Its coefficients are
+    linked to the flowsheet's other fixed values, so derivatives pass through it to the design. All outputs share one
+    basis, so a linear relation between them, such as an energy balance, holds in the map exactly.
+
+    Args:
+        name: the component's name.
+        flowsheet: solvable as it stands, with the inputs among its fixed quantities.
+        inputs: the range (low, high) of each input. A run is fastest with those that the weather alone drives last.
+        outputs: the quantities to be given.
+        degree: the Chebyshev degree, for all inputs or for each. Mixed terms have proportionally less.
+
+    Attributes:
+        errors: for each output, the largest error at points that were not fitted, over its largest magnitude.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        flowsheet: Flowsheet,
+        inputs: Mapping[Key, tuple[Any, Any]],
+        outputs: Sequence[Key],
+        degree: int | Sequence[int] = 5,
+    ) -> None:
+        super().__init__(name)
+        self._flowsheet = flowsheet
+        self._inputs, self._outputs = (
+            {quantity: self._mirror(quantity) for quantity in map(flowsheet._quantity, keys)}
+            for keys in (inputs, outputs)
+        )
+        ranges = [
+            [float(q._accept(end)) for end in ends] for q, ends in zip(self._inputs, inputs.values(), strict=True)
+        ]
+        degrees = [degree] * len(inputs) if isinstance(degree, int) else list(degree)
+        if not (inputs and outputs and all(len(ends) == 2 and ends[0] < ends[1] for ends in ranges)):
+            raise CspError("A map needs outputs, and inputs with a range (low, high) each.")
+        if len(degrees) != len(inputs) or min(degrees) < 1:
+            raise CspError("A map's degree is a whole number from 1 up, or one such for each input.")
+        self._low, self._high = np.array(ranges).T
+        self._terms = list(itertools.islice(_terms(degrees, max(degrees)), MOST_TERMS + 1))
+        if len(self._terms) > MOST_TERMS:
+            raise CspError(f"That map would have over {MOST_TERMS} terms. Use fewer inputs, or a lower degree.")
+        self._coefficients = [
+            [self.declare(f"{output.name}_{k}", Variable(output.unit)) for k in range(len(self._terms))]
+            for output in self._outputs.values()
+        ]
+        self.refit()
+
+    def _mirror(self, quantity: Quantity) -> Variable:
+        name = quantity._path_from(self._flowsheet).replace(".", "_")
+        return self.declare(name, Signal(quantity.unit, nominal=getattr(quantity, "nominal", None)))
+
+    def refit(self) -> None:
+        """Fit the map again, after fixed values of its flowsheet have changed."""
+        if free := [quantity.path for quantity in self._inputs if quantity.value is None]:
+            raise CspError(f"{free[0]} is an input of the map, so it must be fixed in the flowsheet.")
+        fitted = SAMPLES_A_TERM * len(self._terms)
+        points = _points(fitted + CHECK_POINTS, len(self._inputs))
+        basis = np.prod(np.cos(np.array(self._terms) * np.arccos(points)[:, None, :]), axis=2)
+        values = self._low + (points + 1) / 2 * (self._high - self._low)
+        fit = _Fit(self._flowsheet.solve(), list(self._inputs), tuple(self._outputs), values, basis[:fitted])
+        errors = np.abs(basis @ fit.coefficients - fit.samples)[fitted:].max(axis=0)
+        sizes = np.abs(fit.samples).max(axis=0) + 1e-300
+        self.errors = dict(zip((v.name for v in self._outputs.values()), (errors / sizes).tolist(), strict=True))
+        for j, row in enumerate(self._coefficients):
+            for k, coefficient in enumerate(row):
+                coefficient._fixed = Link(float(fit.coefficients[k, j]), fit, (k, j))
+
+    def equations(self) -> Equations:
+        polynomials = []
+        for i, (variable, low, high) in enumerate(zip(self._inputs.values(), self._low, self._high, strict=True)):
+            chebyshev = [1.0, (variable - (low + high) / 2) * (2 / (high - low))]
+            while len(chebyshev) <= max(term[i] for term in self._terms):
+                chebyshev.append(2 * chebyshev[1] * chebyshev[-1] - chebyshev[-2])
+            polynomials.append(chebyshev)
+        for output, coefficients in zip(self._outputs.values(), self._coefficients, strict=True):
+            sums: dict[Term, Expr] = dict(zip(self._terms, coefficients, strict=True))
+            for chebyshev in reversed(polynomials):
+                inner, sums = sums, {}
+                for term, value in inner.items():
+                    sums[term[:-1]] = sums[term[:-1]] + value * chebyshev[term[-1]] if term[-1] else value
+            yield output.name, output, sums[()]
+
+    def limits(self) -> Limits:
+        for variable, low, high in zip(self._inputs.values(), self._low, self._high, strict=True):
+            span = f"{low:.6g} to {show(high, variable.unit)}"
+            message = f"{variable.name} is {{:.6g}} {label(variable.unit)}".strip() + f", outside the map's {span}"
+            yield Limit((variable - low) * (high - variable) / (high - low) ** 2, message, variable)
+
+
+def _terms(degrees: Sequence[int], highest: int, share: float = 1.0) -> Iterator[Term]:
+    """The degrees of each term, in order. The inputs share one allowance, of which a linear factor takes little."""
+    if not degrees:
+        yield ()
+        return
+    for k in range(degrees[0] + 1):
+        cost = k / highest if k == 1 else k / degrees[0]
+        if cost <= share + 1e-9:
+            yield from ((k, *rest) for rest in _terms(degrees[1:], highest, share - cost))
+
+
+def _points(count: int, dimensions: int) -> np.ndarray:
+    """Evenly spread points in [−1, 1]ⁿ (Roberts's sequence), drawn towards the faces as Chebyshev nodes are."""
+    ratio = 2.0
+    for _ in range(40):
+        ratio = (1 + ratio) ** (1 / (dimensions + 1))
+    return np.cos(np.pi * ((0.5 + np.outer(np.arange(1, count + 1), ratio ** -np.arange(1.0, dimensions + 1))) % 1))
+
+
+class _Fit(Calculation):
+    """Solutions of a flowsheet at sample inputs, and the least-squares coefficients through the first of them."""
+
+    def __init__(
+        self,
+        base: Solution,
+        inputs: list[Quantity],
+        outputs: tuple[Quantity, ...],
+        values: np.ndarray,
+        basis: np.ndarray,
+    ) -> None:
+        super().__init__({q: link for q, link in base._links.items() if q not in inputs})
+        self._base, self._inputs, self._outputs, solver = base, inputs, outputs, base._solver
+        self._columns = [list(base._fixed).index(quantity) for quantity in inputs]
+        self._p = np.tile(base._p, (len(values), 1))
+        self._p[:, self._columns] = values
+        system = solver.system
+        equations = function("equations", [system.x, system.p], [system.residual, solver.checker.margins]).serialize()
+        self._x = cache.arrays("map", cache.digest(equations, self._p.tobytes()), self._solve_all)["x"]
+        self.samples = np.array([solver.read(outputs, x, p) for x, p in zip(self._x, self._p, strict=True)])
+        self._inverse = np.linalg.pinv(basis)
+        self.coefficients = self._inverse @ self.samples[: len(basis)]
+
+    def _solve_all(self) -> dict[str, np.ndarray]:
+        """Solve the points from the base outwards, each from the nearest one that is solved."""
+        base, p = self._base, np.vstack([self._base._p, self._p])
+        places = p[:, self._columns] / np.ptp(p[:, self._columns], axis=0)
+        distance = np.linalg.norm(places[:, None] - places, axis=2)
+        x, solved = np.tile(base._x, (len(p), 1)), [0]
+        for k in np.argsort(distance[0, 1:]) + 1:
+            nearest = solved[int(np.argmin(distance[k, solved]))]
+            try:
+                x[k] = base._solver.solve(p[k], (x[nearest], p[nearest]))
+            except SolveError as error:
+                at = (f"{q.path} = {show(p[k, j], q.unit)}" for q, j in zip(self._inputs, self._columns, strict=True))
+                raise type(error)(f"The map's range cannot be covered. At {', '.join(at)}: {error}") from None
+            solved.append(k)
+        return {"x": x[1:]}
+
+    def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
+        by_coefficient = np.zeros(self.coefficients.shape)
+        for place, weight in weights.items():
+            by_coefficient[place] = weight
+        total = np.zeros(self._p.shape[1])
+        for x, p, row in zip(self._x, self._p, self._inverse.T @ by_coefficient, strict=False):
+            total += self._base._solver.pull(dict(zip(self._outputs, row, strict=True)), x, p)
+        total[self._columns] = 0
+        return dict(zip(self._base._fixed, total.tolist(), strict=False))

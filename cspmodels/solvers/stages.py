@@ -1,0 +1,181 @@
+"""The equations of one implicit stage of a time step, and a fast Newton's method for them.
+
+In a stage, der(x) = (x − base) / τ. Everything in the equations that depends on the inputs, τ and the fixed values
+alone (the sun's geometry, say) is computed once a step, outside the iteration.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import casadi as ca
+import numpy as np
+
+from cspmodels.core.equation import Equation
+from cspmodels.core.model import Model
+from cspmodels.core.system import System
+from cspmodels.core.variables import Quantity, Variable
+from cspmodels.expressions import column, cse
+from cspmodels.solvers.compiler import compiled
+from cspmodels.solvers.kernel import Kernel, function
+from cspmodels.solvers.newton import Attempt, Linearisation, continuation
+from cspmodels.solvers.static_lu import StaticLU, choose_pivots
+from cspmodels.solvers.steady import Steady
+from cspmodels.symbolic import Expr
+
+#: The relative size of the last correction, which is applied; the error left is some twenty times less.
+TOLERANCE = 1e-8
+#: Old factors are used for as long as each correction is this share of the one before.
+CONTRACTION = 0.05
+
+
+class Stages:
+    """The stage equations of a model: residual(z, [base, 1/τ, inputs, fixed values]) = 0."""
+
+    def __init__(self, model: Model, inputs: Sequence[Quantity], fixed: Sequence[Quantity]) -> None:
+        held = {model.merged.get(quantity) for quantity in fixed}  # type: ignore[call-overload]
+        self.states = [state for state in model.states if state not in held]
+        bases, inverse_tau = {state: Variable() for state in self.states}, Variable()
+        steps = [
+            Equation(
+                state, "time step", rate._symbol, (state - bases[state]) * inverse_tau if state in bases else ca.SX(0)
+            )
+            for state, rate in model.states.items()
+        ]
+        self.system = System(model, [*bases.values(), inverse_tau, *inputs, *fixed], steps, keep=set(self.states))
+        self.fixed = list(fixed)
+        self.size, self.n_inputs = len(self.system.iterated), len(inputs)
+        place = {variable: j for j, variable in enumerate(self.system.iterated)}
+        #: Where the states are in z.
+        self.index = np.array([place[state] for state in self.states], dtype=int)
+        self.nominal = self.system.scales(self.system.iterated)
+        p, first, last = self.system.p, len(self.states), len(self.states) + 1 + len(inputs)
+        self.base, self.drive, self.constants = p[:first, :], p[first:last, :], p[last:, :]
+        #: All that differs from one stage to the next.
+        self.row = ca.vertcat(self.system.x, self.base, self.drive)
+        self.jacobian = ca.jacobian(self.system.residual, self.system.x)
+        self.lu: StaticLU | None = None
+        #: Functions that others derive from these equations, kept for the next run.
+        self.built: dict[object, list[ca.Function]] = {}
+
+    @cached_property
+    def careful(self) -> Steady:
+        """The same equations with the slow, sure solver."""
+        return Steady(self.system)
+
+    def functions(self, z: np.ndarray, p: np.ndarray, compile: bool) -> list[ca.Function]:
+        """The functions of `StageSolver`. The first call chooses the pivots, at (z, p)."""
+        if self.lu is None:
+            self.lu = StaticLU(self.jacobian, choose_pivots(Linearisation(self.careful.problem, z, p)))
+            self.built[False] = self._build(self.lu)
+        if compile not in self.built:
+            self.built[compile] = compiled(self.built[False])
+        return self.built[compile]
+
+    def _build(self, lu: StaticLU) -> list[ca.Function]:
+        system, z = self.system, self.system.x
+        lower, upper = system.bounds(system.iterated)
+        factors, weights = ca.SX.sym("factors", lu.factors.numel()), ca.SX.sym("weights", self.size)
+        correction = lu.solve(factors, system.residual)
+        moved = z - correction
+        for j in np.flatnonzero(np.isfinite(lower)).tolist():
+            moved[j] = ca.fmax(moved[j], lower[j] + 0.01 * (z[j] - lower[j]))
+        for j in np.flatnonzero(np.isfinite(upper)).tolist():
+            moved[j] = ca.fmin(moved[j], upper[j] - 0.01 * (upper[j] - z[j]))
+        # A sum of squares, unlike a maximum, carries a NaN through.
+        result = ca.vertcat(ca.norm_2(correction * weights), moved)
+        kept = ca.vertcat(factors, weights)
+        fresh = ca.vertcat(lu.factors, 1 / (ca.fabs(z) + self.nominal))
+        outputs = [ca.substitute(result, kept, fresh), fresh, result]
+
+        given = ca.vertcat(self.drive, self.constants)
+        (full, fresh, result), symbols, values = ca.extract_parametric(outputs, given, {"extract_trivial": True})
+        prepared = column(symbols)
+        # The base comes with as many entries as z, which saves picking out the states at each stage.
+        base = ca.SX.sym("base", self.size)
+        base[self.index.tolist(), :] = self.base
+        return [
+            function("prepare", [self.drive, self.constants], [column(values)]),
+            function("newton", [z, base, prepared], [full, fresh]),
+            function("chord", [z, base, prepared, kept], [result]),
+        ]
+
+    def outputs(self, name: str, expressions: Expr, compile: bool) -> ca.Function:
+        """A function of a row and the constants."""
+        f = function(name, [self.row, self.constants], [cse(expressions)])
+        return compiled([f])[0] if compile else f
+
+
+class StageSolver:
+    """Solves one stage after another, in place: set `drive` and call `prepare`, set `base` and `z`, then `solve`."""
+
+    def __init__(self, stages: Stages, functions: Sequence[ca.Function], constants: np.ndarray) -> None:
+        self.stages, self.constants = stages, constants
+        self.z, self.base, self.drive = np.zeros(stages.size), np.zeros(stages.size), np.zeros(1 + stages.n_inputs)
+        prepare = Kernel(functions[0], [self.drive, constants])
+        newton = Kernel(functions[1], [self.z, self.base, *prepare.outputs])
+        chord = Kernel(functions[2], [*newton.inputs, newton.outputs[1]], [newton.outputs[0]])
+        self._kernels = prepare, newton, chord
+        self.prepare, self._newton, self._chord = prepare.run, newton.run, chord.run
+        self._origin, self._target = np.zeros(stages.size), np.zeros(stages.size)
+        # Memory views copy and index several times faster than NumPy does at this size.
+        result = newton.outputs[0].data
+        self._views = result, result[1:], self.z.data, self._origin.data, self._target.data
+
+    def solve(self) -> bool:
+        """Newton's method with Deuflhard's damping, reusing the factors while they serve."""
+        result, moved, z, origin, target = self._views
+        newton, chord = self._newton, self._chord
+        for _ in range(25):
+            newton()
+            size = result[0]
+            origin[:] = z
+            z[:] = moved
+            if size < TOLERANCE:
+                return True
+            chord()
+            following = result[0]
+            if not following < size:
+                target[:] = z
+                length = 1.0
+                while not following < size:
+                    if (length := length / 2) < 1e-3:
+                        return False
+                    self.z[:] = self._origin + length * (self._target - self._origin)
+                    chord()
+                    following = result[0]
+                continue
+            while following < CONTRACTION * size:
+                z[:] = moved
+                if following < TOLERANCE:
+                    return True
+                size = following
+                chord()
+                following = result[0]
+        return False
+
+    def parameters(self) -> np.ndarray:
+        """The p of the stage system, as things stand."""
+        return np.concatenate([self.base[self.stages.index], self.drive, self.constants])
+
+    def rescue(self, start: np.ndarray, inputs_before: np.ndarray) -> Attempt:
+        """Solve a stage on which `solve` failed, by growing it from nothing. This changes only the guess.
+
+        `start` is the solution at the step's beginning, under `inputs_before`.
+        """
+        base, drive = self.base.copy(), self.drive.copy()
+
+        def part_way(t: float, guess: np.ndarray) -> Attempt:
+            self.base[:] = start + t * (base - start)
+            self.drive[:] = [drive[0] / t, *(inputs_before + t * (drive[1:] - inputs_before))]
+            self.prepare()
+            self.z[:] = guess
+            if self.solve():
+                return Attempt(self.z.copy(), True, np.zeros(0))
+            return self.stages.careful.problem.newton(guess, self.parameters(), most=12)
+
+        attempt = continuation(part_way, start)[0]
+        self.base[:], self.drive[:], self.z[:] = base, drive, attempt.x
+        self.prepare()
+        return attempt

@@ -1,0 +1,86 @@
+"""Sparse LU factorisation as straight-line expressions, for the small systems that a year solves 100,000 times.
+
+The pivots are chosen once, at one operating point, so a solve may be poor at another. Callers check the result and
+fall back on a factorisation that pivots.
+"""
+
+from __future__ import annotations
+
+import heapq
+
+import casadi as ca
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+from cspmodels.expressions import column, entries
+from cspmodels.solvers.newton import Linearisation
+from cspmodels.symbolic import Expr
+
+
+def choose_pivots(at: Linearisation) -> list[int]:
+    """For each row, a column, such that the product of the pivots is about as large as it can be."""
+    # Whole decades, so that a small change in the operating point leaves the compiled code as it is.
+    cost = 1 - np.round(np.log10(np.abs(at.slopes) + 1e-30))
+    graph = sparse.csr_array((cost, (at.rows.astype(np.int32), at.columns.astype(np.int32))), shape=(at.size, at.size))
+    return list(min_weight_full_bipartite_matching(graph)[1].tolist()) if at.size else []
+
+
+class StaticLU:
+    """The factors of a symbolic matrix, eliminated in Markowitz's order for least fill."""
+
+    def __init__(self, matrix: Expr, pivots: list[int]) -> None:
+        self.pivots = pivots
+        position = {j: i for i, j in enumerate(pivots)}
+        rows: list[dict[int, Expr]] = [{} for _ in pivots]
+        columns: list[set[int]] = [set() for _ in pivots]
+        for i, j, value in zip(*matrix.sparsity().get_triplet(), matrix.nonzeros(), strict=True):
+            rows[i][position[j]] = ca.SX(value)
+            columns[position[j]].add(i)
+
+        def fill(k: int) -> int:
+            return (len(rows[k]) - 1) * (len(columns[k]) - 1)
+
+        factors: list[Expr] = []
+
+        def keep(value: Expr) -> int:
+            factors.append(value)
+            return len(factors) - 1
+
+        #: For each pivot in turn: its row, and where its inverse, its column of L and its row of U are in `factors`.
+        self.steps: list[tuple[int, int, dict[int, int], dict[int, int]]] = []
+        queue, done = sorted((fill(k), k) for k in range(len(pivots))), set()
+        while queue:
+            cost, k = heapq.heappop(queue)
+            if k in done or cost != fill(k):
+                continue
+            done.add(k)
+            inverse = 1 / rows[k].pop(k)
+            lower = {i: rows[i].pop(k) * inverse for i in sorted(columns[k] - {k})}
+            for j, value in rows[k].items():
+                columns[j].remove(k)
+                for i, ratio in lower.items():
+                    rows[i][j] = rows[i][j] - ratio * value if j in rows[i] else -ratio * value
+                    columns[j].add(i)
+            for touched in {*lower, *rows[k]}:
+                heapq.heappush(queue, (fill(touched), touched))
+            places = [{index: keep(value) for index, value in part.items()} for part in (lower, rows[k])]
+            self.steps.append((k, keep(inverse), places[0], places[1]))
+        self.factors = column(factors)
+
+    def solve(self, factors: Expr, right: Expr) -> Expr:
+        """x in A x = right, given `factors` or symbols that stand for them."""
+        f, y = entries(factors), entries(right)
+        for k, _, lower, _ in self.steps:
+            for i, place in lower.items():
+                y[i] = y[i] - f[place] * y[k]
+        for k, inverse, _, upper in reversed(self.steps):
+            for j, place in upper.items():
+                y[k] = y[k] - f[place] * y[j]
+            y[k] = y[k] * f[inverse]
+        return column(y[i] for i in np.argsort(self.pivots))
+
+    def solve_transposed(self, right: Expr) -> Expr:
+        """x in Aᵀ x = right."""
+        factors, b = ca.SX.sym("f", self.factors.numel()), ca.SX.sym("b", right.numel())
+        return ca.substitute(ca.jtimes(self.solve(factors, b), b, right, True), factors, self.factors)

@@ -1,0 +1,98 @@
+"""Solving a square system once: a steady state, or the consistent start of a run in time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+import casadi as ca
+import numpy as np
+
+from cspmodels.core.model import Model
+from cspmodels.core.system import System
+from cspmodels.core.variables import Quantity
+from cspmodels.errors import LimitError, SolveError
+from cspmodels.solvers.cold_start import solve_by_blocks
+from cspmodels.solvers.kernel import Kernel, function
+from cspmodels.solvers.newton import Attempt, Linearisation, Problem, continuation
+from cspmodels.solvers.verification import Checker, describe_failure
+
+Start = tuple[np.ndarray, np.ndarray]
+
+
+class Steady:
+    """A system with the numerical functions that solve it, read it and differentiate it."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        bounds, scales = system.bounds(system.iterated), system.scales(system.iterated)
+        self.problem = Problem(system.x, system.p, system.residual, bounds, scales)
+        self.checker = Checker(system)
+        self._readers: dict[tuple[Quantity, ...], Kernel] = {}
+        self._slopes: dict[tuple[Quantity, ...], Kernel] = {}
+
+    @classmethod
+    def of(cls, model: Model, known: Sequence[Quantity]) -> Steady:
+        """The solver for a choice of known quantities, built once."""
+        key = (cls, *known)
+        if key not in model.built:
+            model.built[key] = cls(System(model, known))
+        return model.built[key]
+
+    def solve(self, p: np.ndarray, start: Start | None = None) -> np.ndarray:
+        """The verified solution x. `start` is (x, p) of a known solution nearby."""
+        refusals, failures = [], []
+        with np.errstate(all="ignore"):
+            for attempt in self._attempts(p, start, refusals):
+                if not attempt.converged:
+                    failures.append(attempt)
+                elif broken := self.checker.broken(attempt.x, p, fatal=True):
+                    # Another way may yet find another root, and a possible one.
+                    refusals.append("\n  ".join(["The solution is not physically possible:", *broken]))
+                else:
+                    return attempt.x
+            if refusals:
+                raise LimitError(refusals[0])
+            nearest = min(failures, key=lambda attempt: np.nan_to_num(np.abs(attempt.errors).max(), nan=np.inf))
+            raise SolveError(f"No solution was found. {describe_failure(self.system, self.problem, nearest, p)}")
+
+    def _attempts(self, p: np.ndarray, start: Start | None, refusals: list[str]) -> Iterator[Attempt]:
+        problem = self.problem
+        if start is not None:
+            x, before = start
+            yield problem.newton(x, p, most=25)
+            attempt, reached, x = continuation(lambda t, x: problem.newton(x, before + t * (p - before), most=12), x)
+            yield attempt
+            if reached < 1 and (broken := self.checker.broken(x, before + reached * (p - before), fatal=True)):
+                refusals.append("\n  ".join([f"Solutions end {reached:.0%} of the way from the last one:", *broken]))
+        remembered = start is None and any(variable._last is not None for variable in self.system.iterated)
+        for remember in (True, False) if remembered else (False,):
+            x = solve_by_blocks(self.system, p, remember)
+            yield problem.newton(x, p)
+        yield problem.newton(x, p, bounded=False)
+
+    def read(self, quantities: tuple[Quantity, ...], x: np.ndarray, p: np.ndarray) -> np.ndarray:
+        """The values of any quantities."""
+        if quantities not in self._readers:
+            system = self.system
+            self._readers[quantities] = Kernel(function("read", [system.x, system.p], [system.express(quantities)]))
+        return self._readers[quantities](x, p)[0]
+
+    def pull(self, weights: Mapping[Quantity, float], x: np.ndarray, p: np.ndarray) -> np.ndarray:
+        """The derivative of a weighted sum of quantities with respect to p, by the implicit function theorem."""
+        quantities, system = tuple(weights), self.system
+        if quantities not in self._slopes:
+            w = ca.SX.sym("w", len(quantities))
+            total = ca.dot(w, system.express(quantities))
+            slopes = [ca.gradient(total, system.x), ca.gradient(total, system.p)]
+            self._slopes[quantities] = Kernel(function("slopes", [system.x, system.p, w], slopes))
+        by_x, by_p = self._slopes[quantities](x, p, np.fromiter(weights.values(), float))
+        multipliers = Linearisation(self.problem, x, p).multipliers(by_x)
+        return by_p - self._residual_by_p(x, p, multipliers)[0]
+
+    @cached_property
+    def _residual_by_p(self) -> Kernel:
+        system = self.system
+        multipliers = ca.SX.sym("multipliers", len(system.iterated))
+        slopes = ca.gradient(ca.dot(multipliers, system.residual), system.p)
+        return Kernel(function("residual_by_p", [system.x, system.p, multipliers], [slopes]))

@@ -1,0 +1,150 @@
+"""Stepping through time with diagonally implicit Runge-Kutta methods, at fixed steps or adaptively.
+
+Both methods are L-stable and stiffly accurate, so stiff states and algebraic equations need no special care. An
+integral taken with the method's own weights balances the change in a stored quantity to the solver's tolerance.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cspmodels.solvers.newton import Attempt
+from cspmodels.solvers.stages import StageSolver
+
+
+class Method:
+    """A Butcher tableau, rewritten in terms of the step's start and its stage values."""
+
+    def __init__(self, rows: Sequence[Sequence[float]], embedded: Sequence[float] | None = None) -> None:
+        self.stages = len(rows)
+        a = np.array([[*row, *[0.0] * (self.stages - len(row))] for row in rows])
+        self.gamma, self.weights = a[0, 0], a[-1]
+        # Step length × the stages' derivatives, as combinations of [start, stage 1, stage 2, ...].
+        increments = np.linalg.solve(a, np.column_stack([-np.ones(self.stages), np.eye(self.stages)]))
+        #: Each stage's base, as such a combination.
+        self.bases = np.tril(np.eye(self.stages + 1)[1:] - self.gamma * increments)
+        #: The local error, as such a combination.
+        self.error = (self.weights - embedded) @ increments if embedded else None
+
+
+_GAMMA = 1 - math.sqrt(0.5)
+#: Alexander (1977): second order in two stages.
+SDIRK2 = Method([[_GAMMA], [1 - _GAMMA, _GAMMA]])
+#: Hairer and Wanner (1996), table IV.6.5: fourth order in five stages, with a third-order estimate of the error.
+SDIRK4 = Method(
+    [
+        [1 / 4],
+        [1 / 2, 1 / 4],
+        [17 / 50, -1 / 25, 1 / 4],
+        [371 / 1360, -137 / 2720, 15 / 544, 1 / 4],
+        [25 / 24, -49 / 48, 125 / 16, -85 / 12, 1 / 4],
+    ],
+    embedded=[59 / 48, -17 / 96, 225 / 32, -85 / 12, 0],
+)
+
+#: A fixed step that cannot be solved is halved, at most this many times.
+MOST_HALVINGS = 8
+MOST_STEPS_AN_INTERVAL = 100_000
+
+
+@dataclass
+class Steps:
+    """The steps that a run took."""
+
+    method: Method
+    #: For each step: the start and the stage values, as the bytes of a table.
+    values: bytearray = field(default_factory=bytearray)
+    lengths: list[float] = field(default_factory=list)
+    intervals: list[int] = field(default_factory=list)
+    #: How many stages needed the slow solver, and how many fixed steps had to be halved.
+    rescued: int = 0
+    halved: int = 0
+    #: The interval in which the run gave up, and the attempt at which it did.
+    failure: tuple[int, Attempt] | None = None
+
+
+class Stepper:
+    """Takes steps from a consistent start, through intervals over each of which the inputs are constant."""
+
+    def __init__(self, solver: StageSolver, method: Method, start: np.ndarray, inputs: np.ndarray) -> None:
+        self.solver, self.method, self.inputs = solver, method, inputs
+        self.steps = Steps(method)
+        self._table = np.tile(start, (method.stages + 1, 1))
+        self._plan = [(method.bases[i], self._table[i + 1].data) for i in range(method.stages)]
+        self._first, self._last, self._z = self._table[0].data, self._table[-1].data, solver.z.data
+        self._inputs_before = inputs[0]
+        self._attempt = Attempt(start, False, np.zeros(len(start)))
+
+    def _try(self, length: float, rescue: bool) -> bool:
+        """Fill the table with the stages of one step."""
+        solver, table, z = self.solver, self._table, self._z
+        solver.drive[0] = 1 / (self.method.gamma * length)
+        solver.prepare()
+        z[:] = self._first
+        for combination, stage in self._plan:
+            combination.dot(table, solver.base)
+            if not solver.solve():
+                if not rescue:
+                    return False
+                self.steps.rescued += 1
+                self._attempt = solver.rescue(table[0], self._inputs_before)
+                if not self._attempt.converged:
+                    return False
+            stage[:] = z
+        return True
+
+    def _accept(self, length: float, interval: int) -> None:
+        steps = self.steps
+        steps.values += self._table.data
+        steps.lengths.append(length)
+        steps.intervals.append(interval)
+        self._first[:] = self._last
+        self._inputs_before = self.inputs[interval]
+
+    def _advance(self, length: float, interval: int, halvings: int = 0) -> bool:
+        if self._try(length, rescue=True):
+            self._accept(length, interval)
+            return True
+        self.steps.halved += halvings == 0
+        return halvings < MOST_HALVINGS and all(self._advance(length / 2, interval, halvings + 1) for _ in range(2))
+
+    def fixed(self, durations: np.ndarray, counts: np.ndarray) -> Steps:
+        """Divide each interval into its count of equal steps."""
+        drive = self.solver.drive[1:]
+        for interval, (length, count) in enumerate(zip((durations / counts).tolist(), counts.tolist(), strict=True)):
+            drive[:] = self.inputs[interval]
+            for _ in range(count):
+                if not self._advance(length, interval):
+                    self.steps.failure = interval, self._attempt
+                    return self.steps
+        return self.steps
+
+    def adaptive(self, durations: np.ndarray, tolerance: float) -> Steps:
+        """Choose the steps so that each one's error in the states, over their size plus nominal, is `tolerance`."""
+        stages, table, wanted = self.solver.stages, self._table, float(durations[0])
+        index, nominal = stages.index, stages.nominal[stages.index]
+        for interval, duration in enumerate(durations.tolist()):
+            self.solver.drive[1:] = self.inputs[interval]
+            left, failures = duration, 0
+            for _ in range(MOST_STEPS_AN_INTERVAL):
+                length = left / math.ceil(left / wanted - 1e-9)
+                # A shorter step is the cheapest cure, but it does nothing for a jump in an algebraic unknown.
+                if not self._try(length, rescue=failures >= 2):
+                    wanted, failures = length / 4, failures + 1
+                else:
+                    errors = (self.method.error @ table)[index] / (np.abs(table[-1, index]) + nominal)
+                    ratio = float(np.abs(errors).max(initial=1e-300)) / tolerance
+                    wanted = length * min(5.0, max(0.2, 0.8 * ratio**-0.25))
+                    if ratio <= 1:
+                        self._accept(length, interval)
+                        left, failures = left - length, 0
+                if left <= 1e-12 * duration or failures > MOST_HALVINGS or wanted < 1e-13 * duration:
+                    break
+            if left > 1e-12 * duration:
+                self.steps.failure = interval, self._attempt
+                break
+        return self.steps

@@ -1,0 +1,65 @@
+"""Checking a solution against its limits, and saying what is wrong when there is none."""
+
+from __future__ import annotations
+
+import casadi as ca
+import numpy as np
+
+from cspmodels.core.system import System
+from cspmodels.core.units import show
+from cspmodels.errors import listing
+from cspmodels.solvers.kernel import Kernel, function
+from cspmodels.solvers.newton import Attempt, Linearisation, Problem
+
+#: A margin may fall this far below zero by round-off.
+SLACK = 1e-6
+
+
+class Checker:
+    """The limits of a system, as functions of its x and p."""
+
+    def __init__(self, system: System) -> None:
+        self.limits = system.limits
+        self.margins = system.express(limit.margin for _, limit in self.limits)
+        self.fatal = np.array([limit.fatal for _, limit in self.limits], dtype=bool)
+        self._system = system
+        self._kernel = Kernel(function("margins", [system.x, system.p], [self.margins]))
+
+    def broken(self, x: np.ndarray, p: np.ndarray, *, fatal: bool) -> list[str]:
+        """A message for each broken limit of one kind. A limit that many streams break is reported for the worst."""
+        (margins,) = self._kernel(x, p)
+        worst: dict[str, int] = {}
+        for i in np.flatnonzero(~(margins >= -SLACK) & (self.fatal == fatal)).tolist():
+            key = self.limits[i][1].message
+            if key not in worst or margins[i] < margins[worst[key]] - SLACK:
+                worst[key] = i
+        return [self._message(i, margins[i], x, p) for i in worst.values()]
+
+    def _message(self, i: int, margin: float, x: np.ndarray, p: np.ndarray) -> str:
+        system, (place, limit) = self._system, self.limits[i]
+        shown = -margin
+        if limit.shown is not None:
+            shown = float(ca.Function("shown", [system.x, system.p], [system.express([limit.shown])])(x, p))
+        return f"{place.path or 'the flowsheet'}: {limit.message.format(shown)}"
+
+
+def describe_failure(system: System, problem: Problem, attempt: Attempt, p: np.ndarray) -> str:
+    """A few lines on where an attempt got stuck."""
+    if attempt.singular:
+        freedom = np.abs(Linearisation(problem, attempt.x, p).loosest())
+        names = [system.iterated[j].path for j in np.argsort(-freedom) if freedom[j] >= 0.1 * freedom.max()]
+        return (
+            f"The equations hold, but do not determine {listing(names, 5)}. "
+            "Two specifications may say the same thing, or a flow may be zero."
+        )
+    errors = np.abs(attempt.errors)
+    if not np.isfinite(errors).all():
+        labels = (system.residuals[i].label for i in np.flatnonzero(~np.isfinite(errors)))
+        return f"These equations give no finite number: {listing(labels, 5)}."
+    worst = [i for i in np.argsort(-errors)[:3] if errors[i] >= 1e-3 * errors.max()]
+    lines = [f"Furthest from holding: {listing(f'{system.residuals[i].label} by {errors[i]:.2g}' for i in worst)}."]
+    near = np.abs(attempt.x - problem.bounds).min(axis=0, initial=np.inf) < 1e-6 * problem.nominal
+    if near.any():
+        stuck = [(system.iterated[j], attempt.x[j]) for j in np.flatnonzero(near)]
+        lines.append(f"At a bound: {listing((f'{v.path} = {show(round(x, 6), v.unit)}' for v, x in stuck), 5)}.")
+    return "\n".join(lines)

@@ -1,0 +1,85 @@
+"""The ready flowsheets by name, and the functions that run them."""
+
+from __future__ import annotations
+
+import functools
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+from cspmodels import CspError, Flowsheet, Link
+from cspmodels.core.links import chain
+from cspmodels.errors import unknown_name
+from cspmodels.flowsheets.parameters import Given
+from cspmodels.flowsheets.rankine.study import Rankine
+from cspmodels.flowsheets.ready import Ready
+from cspmodels.flowsheets.report import Report
+from cspmodels.flowsheets.trough.study import Trough
+
+CATALOGUE: Mapping[str, type[Ready]] = {"rankine": Rankine, "trough": Trough}
+
+
+def look_up(name: str, preset: str | None, parameters: Mapping[str, Any]) -> tuple[type[Ready], str, Given]:
+    """A ready flowsheet, its preset's name and its checked parameters."""
+    if name not in CATALOGUE:
+        raise unknown_name("flowsheet", name, CATALOGUE)
+    kind = CATALOGUE[name]
+    preset = next(iter(kind.presets)) if preset is None else preset
+    if preset not in kind.presets:
+        raise unknown_name("preset", preset, kind.presets)
+    return kind, preset, Given(kind.parameters, {**kind.presets[preset], **parameters})
+
+
+def build(name: str, preset: str | None = None, **parameters: Any) -> Flowsheet:
+    """A ready flowsheet, sized and specified, as a `Flowsheet` of the caller's own to solve, simulate or rewire."""
+    kind, _, given = look_up(name, preset, parameters)
+    return kind(*(given.values[key] for key in kind.structure)).configure(given)
+
+
+@functools.lru_cache(maxsize=4)
+def _assembled(kind: type[Ready], structure: tuple[Any, ...], thread: int) -> Ready:
+    """Assembling a plant takes as long as running it, so a study's many runs share one; threads each have their own."""
+    return kind(*structure)
+
+
+def run(
+    name: str, preset: str | None = None, weather: Any = None, gradient: str | None = None, **parameters: Any
+) -> Report:
+    """Size a ready flowsheet and run it.
+
+    Args:
+        name: the flowsheet, as `cspmodels list` shows it.
+        preset: the set of parameters to start from; by default the first.
+        weather: for a plant that runs in time, anything that `read_weather` takes.
+        gradient: a result to differentiate with respect to every continuous parameter.
+        **parameters: changes to the preset, as SI numbers, strings with units or pint quantities.
+    """
+    kind, preset, given = look_up(name, preset, parameters)
+    if gradient is not None and gradient not in kind.results:
+        raise unknown_name("result", gradient, kind.results)
+    if kind.default_weather is not None:
+        from cspmodels.weather import read_weather  # pandas is slow to import, and steady flowsheets do without
+
+        weather = read_weather(kind.default_weather if weather is None else weather)
+    elif weather is not None:
+        raise CspError(f"{name} is a steady flowsheet, and takes no weather.")
+
+    plant = _assembled(kind, tuple(given.values[key] for key in kind.structure), threading.get_ident())
+    outcome = plant.evaluate(given, weather)
+    slopes: Mapping[str, float] = {}
+    if gradient is not None:
+        if gradient not in outcome.results:
+            raise CspError(f"This run has no {gradient} to differentiate. {' '.join(outcome.warnings)}")
+        result = outcome.results[gradient]
+        slopes = chain(result, given) if isinstance(result, Link) else dict.fromkeys(given.links, 0.0)
+    return Report(
+        name=name,
+        preset=preset,
+        parameters=given.values,
+        results={key: float(outcome.results[key]) for key in kind.results if key in outcome.results},
+        gradient=dict(slopes),
+        warnings=[*(weather.warnings if weather else ()), *outcome.warnings],
+        weather=weather.source if weather else None,
+        series=outcome.series,
+        waterfall=outcome.waterfall,
+    )

@@ -1,0 +1,1 @@
+"""A regenerative reheat steam cycle, heated by oil."""

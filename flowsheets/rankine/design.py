@@ -1,0 +1,50 @@
+"""The parameters that size the steam cycle, which `rankine` and `trough` share."""
+
+from __future__ import annotations
+
+from cspmodels import EFFICIENCY, POSITIVE
+from cspmodels.flowsheets.parameters import Number
+
+CYCLE = {
+    "gross_power": Number("W", (1e3, 2e9), "the generator's output at the design point", ("gross_power",)),
+    "live_steam_pressure": Number("Pa", (5e5, 2.1e7), "at the design point", ("hp.inlet.p",)),
+    "reheat_ratio": Number("", (0.02, 0.8), "the reheat pressure over the live steam's", ("reheat_ratio",)),
+    "design_condenser_pressure": Number("Pa", (1e3, 2e5), "at the design point", ("condenser.inlet.p",)),
+    "hp_efficiency": Number("", EFFICIENCY, "the high-pressure turbine's, isentropic", ("hp.efficiency",)),
+    "lp_efficiency": Number("", EFFICIENCY, "the low-pressure turbine's, isentropic", ("lp.efficiency",)),
+    "generator_efficiency": Number("", EFFICIENCY, "at full load", ("generator.efficiency",)),
+    "condensate_pump_efficiency": Number("", EFFICIENCY, "at the design point", ("condensate_pump.efficiency",)),
+    "feed_pump_efficiency": Number("", EFFICIENCY, "at the design point", ("feed_pump.efficiency",)),
+    "heater_terminal_difference": Number(
+        "delta_K",
+        POSITIVE,
+        "in each closed feedwater heater",
+        tuple(f"heater{n}.terminal_difference" for n in range(1, 6)),
+    ),
+    "pinch": Number(
+        "delta_K",
+        POSITIVE,
+        "at the boiler's cold end, the superheater's hot end and both ends of the reheater",
+        (
+            "boiler.cold_end_difference",
+            "superheater.hot_end_difference",
+            "reheater.hot_end_difference",
+            "reheater.cold_end_difference",
+        ),
+    ),
+}
+
+#: Padilla 2011, table 4.6. The generator's 0.98 is what its table 4.7 implies.
+PADILLA_CYCLE = {
+    "gross_power": 50e6,
+    "live_steam_pressure": 90e5,
+    "reheat_ratio": 0.19,
+    "design_condenser_pressure": 0.08e5,
+    "hp_efficiency": 0.855,
+    "lp_efficiency": 0.895,
+    "generator_efficiency": 0.98,
+    "condensate_pump_efficiency": 0.75,
+    "feed_pump_efficiency": 0.78,
+    "heater_terminal_difference": 2.8,
+    "pinch": 10.0,
+}

@@ -1,0 +1,1 @@
+"""A parabolic trough plant."""

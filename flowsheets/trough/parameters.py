@@ -1,0 +1,115 @@
+"""The parameters of `trough`, in groups by what they are applied to."""
+
+from __future__ import annotations
+
+import math
+
+from cspmodels import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE
+from cspmodels.core.variables import UNBOUNDED
+from cspmodels.flowsheets.parameters import Choice, Count, Number, Parameter
+from cspmodels.flowsheets.rankine.design import CYCLE
+from cspmodels.symbolic import ZERO_CELSIUS
+
+
+def _celsius(low: float, high: float) -> tuple[float, float]:
+    return ZERO_CELSIUS + low, ZERO_CELSIUS + high
+
+
+def _optics(name: str, unit: str, bounds: tuple[float, float], about: str) -> dict[str, Number]:
+    return {name: Number(unit, bounds, about, (f"field.loop.optics.{name}",))}
+
+
+def _tube(name: str, unit: str, bounds: tuple[float, float], about: str) -> dict[str, Number]:
+    return {name: Number(unit, bounds, about, (f"field.loop.tube.{name}",))}
+
+
+def _field(name: str, unit: str, bounds: tuple[float, float], about: str) -> dict[str, Number]:
+    return {name: Number(unit, bounds, about, (f"field.{name}",))}
+
+
+#: These are fixed in the plant.
+PLANT = {
+    **_field("loops", "", (1, 5000), "collector loops; need not be whole"),
+    **_optics("row_spacing", "m", POSITIVE, "between the rows' axes"),
+    **_optics("mirror_cleanliness", "", EFFICIENCY, "the mirrors' reflectance over that when clean"),
+    **_optics("reflectance", "", EFFICIENCY, "of a clean mirror"),
+    **_optics("intercept", "", EFFICIENCY, "what tracking, geometry, bellows and dirty glass leave of the light"),
+    **_optics("aperture_width", "m", POSITIVE, "of a collector"),
+    **_optics("collector_length", "m", POSITIVE, "of each of a loop's six collectors"),
+    **_optics("focal_length", "m", POSITIVE, "of a collector"),
+    **_optics("stow_angle", "rad", (0, math.pi / 3), "the collectors' lowest aim above the horizon"),
+    **{k: v for n in "1234" for k, v in _optics(f"iam{n}", "", UNBOUNDED, f"incidence modifier: of θ^{n}").items()},
+    **{k: v for n in "12" for k, v in _optics(f"iam_cos{n}", "", UNBOUNDED, f"likewise: of θ^{n} / cos θ").items()},
+    "aperture_share": Number("", EFFICIENCY, "of a collector's width × length", ("field.loop.aperture_share",)),
+    **_tube("absorptance", "", EFFICIENCY, "of the absorber's coating"),
+    **_tube("transmittance", "", EFFICIENCY, "of the glass"),
+    **_tube("glass_absorptance", "", FRACTION, "for sunlight"),
+    **_tube("glass_emittance", "", EFFICIENCY, "for heat"),
+    **_tube("emittance0", "", FRACTION, "the coating's emittance at 0 °C"),
+    **_tube("emittance1", "1/K", (0, 1e-3), "its term in the temperature in °C"),
+    **_tube("emittance2", "1/K^2", (0, 2e-6), "its term in that temperature's square"),
+    "extra_heat_capacity": Number(
+        "J/(m*K)",
+        NOT_NEGATIVE,
+        "of a loop's joints and crossovers, a metre of receiver",
+        ("field.loop.extra_heat_capacity",),
+    ),
+    **_field("header_mass", "kg/m^2", POSITIVE, "oil in the headers with their steel's equivalent, by aperture"),
+    **_field("header_loss_coefficient", "W/(m^2*K)", NOT_NEGATIVE, "the headers' heat loss, by aperture"),
+    **_field("header_dp", "Pa", NOT_NEGATIVE, "the headers' pressure drop at 8 kg/s a loop"),
+    "steam_generator_dp": Number("Pa", NOT_NEGATIVE, "on the oil side, at its design flow", ("block.rated_dp",)),
+    "htf_pump_efficiency": Number("", EFFICIENCY, "at its rated flow", ("pump.efficiency",)),
+    "least_loop_flow": Number("kg/s", (0.1, 12), "by day and by night", ("control.least_loop_flow",)),
+    "freeze_temperature": Number("K", _celsius(20, 250), "which a heater holds", ("freeze_heater.temperature",)),
+    "maximum_load": Number("", (0.5, 1.1), "the most oil flow, over the design flow", ("maximum_load",)),
+    "minimum_load": Number(
+        "", (0.1, 0.45), "the least heat that the turbine runs on, over its design heat", ("block.minimum_load",)
+    ),
+    "start_margin": Number(
+        "delta_K", (20, 80), "how far below outlet_temperature the block takes oil", ("start_margin",)
+    ),
+    "startup_energy": Number(
+        "s", (60, 7200), "the heat of a cold start, as time at design heat", ("block.startup_energy",)
+    ),
+    "tracking_power": Number("W/m^2", NOT_NEGATIVE, "the drives' power, by aperture", ("tracking_power",)),
+    "fixed_load": Number("", FRACTION, "electricity used at all times, over gross_power", ("fixed_load",)),
+    "auxiliary_load": Number("", FRACTION, "other electricity used, over the generator's output", ("auxiliary_load",)),
+}
+
+#: These size the cycle and its cooling.
+BLOCK = {
+    "outlet_temperature": Number(
+        "K", _celsius(300, 400), "the field's set point, and the cycle's design", ("rated_temperature",)
+    ),
+    **CYCLE,
+    "design_wet_bulb": Number("K", _celsius(5, 32), "for which the cooling tower is sized", ("wet_bulb",)),
+    "tower_approach": Number("delta_K", POSITIVE, "the cold water over the design wet bulb", ("tower.approach",)),
+    "condenser_terminal_difference": Number(
+        "delta_K", POSITIVE, "at the design point", ("condenser.terminal_difference",)
+    ),
+}
+
+COSTS = {
+    "site_cost": Number("USD/m^2", NOT_NEGATIVE, "site improvements, by aperture"),
+    "field_cost": Number("USD/m^2", NOT_NEGATIVE, "collectors, by aperture"),
+    "htf_cost": Number("USD/m^2", NOT_NEGATIVE, "the oil system, by aperture"),
+    "block_cost": Number("USD/W", NOT_NEGATIVE, "the power block, by gross_power"),
+    "contingency": Number("", FRACTION, "on the direct cost"),
+    "indirect_share": Number("", FRACTION, "engineering, project and sales tax, over the direct cost"),
+    "capacity_cost": Number("USD/W", NOT_NEGATIVE, "a year's operation, by gross_power"),
+    "generation_cost": Number("USD/J", NOT_NEGATIVE, "operation, by net energy"),
+    "real_discount_rate": Number("", FRACTION, "a year"),
+    "inflation": Number("", (-0.1, 1), "a year"),
+    "degradation": Number("", (0, 0.2), "of the output, a year"),
+    "federal_tax_rate": Number("", FRACTION, "on income"),
+    "state_tax_rate": Number("", FRACTION, "on income"),
+}
+
+OPTIONS: dict[str, Parameter] = {
+    "project_life": Count(1, 100, "years"),
+    "cooling": Choice(("wet",), "how the heat is rejected"),
+    "cycle": Choice(("map", "full"), "the steam cycle as its reduced map, or with all its equations"),
+    "segments": Count(1, 200, "into which a loop's receiver is divided"),
+    "integrator": Choice(("fixed", "adaptive"), "how the time steps are chosen"),
+    "step": Number("s", (10, 3600), "the longest fixed step by day; twice this by night", continuous=False),
+}

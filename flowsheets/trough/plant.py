@@ -1,0 +1,93 @@
+"""A trough plant without storage: one circuit of oil through pump, field and power block."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cspmodels import FRACTION, NOT_NEGATIVE, Component, Equations, Flowsheet, Trajectory, Variable
+from cspmodels.components import Ambient, FieldControl, FreezeProtection, PowerBlock, Pump, TroughField
+from cspmodels.media import Medium
+from cspmodels.symbolic import ZERO_CELSIUS, clip
+
+if TYPE_CHECKING:
+    from cspmodels.weather import Weather
+
+#: The air that the cycle must cover. Below this wet bulb the fans hold the condenser as it is; none on record is higher.
+AIR_RANGES = {"wet_bulb": (ZERO_CELSIUS, ZERO_CELSIUS + 34), "moisture": (0.0, 1.0)}
+
+
+class TroughPlant(Flowsheet):
+    """The field, its pump and controls, a power block around `cycle`, and the plant's own use of electricity."""
+
+    maximum_load = Variable(default=1.0, bounds=(0.5, PowerBlock.RANGES[0][1]))  # of the block's rated flow
+    freeze_heater_capacity = Variable("W/m^2", default=15.0, bounds=NOT_NEGATIVE)  # of aperture; assumed
+    tracking_power = Variable("W/m^2", default=0.0, bounds=NOT_NEGATIVE)  # of aperture, while deployed
+    fixed_load = Variable(default=0.0, bounds=FRACTION)  # of the rated gross power, at all times
+    auxiliary_load = Variable(default=0.0, bounds=FRACTION)  # of the gross power
+    start_margin = Variable(
+        "delta_K", default=65.0, bounds=NOT_NEGATIVE
+    )  # below the set point, from which the block takes oil
+    rated_power = Variable("W", nominal=5e7, bounds=NOT_NEGATIVE)
+
+    # The sunlight on the aperture, and what is left of it after each of the losses that depend on the sun's place.
+    incident = Variable("W", nominal=3e8)
+    after_cosine = Variable("W", nominal=3e8)
+    after_shading = Variable("W", nominal=3e8)
+    after_angle = Variable("W", nominal=3e8)
+    other_load = Variable("W", nominal=1e6)
+    net_power = Variable("W", nominal=5e7)
+
+    def __init__(self, name: str, htf: Medium, cycle: Component, *, segments: int) -> None:
+        super().__init__(name)
+        self.ambient = self.add(Ambient("ambient"))
+        self.pump = self.add(Pump("pump", load=None))
+        self.field = self.add(TroughField("field", self.ambient, segments=segments))
+        self.block = self.add(PowerBlock("block", cycle))
+        self.control = self.add(FieldControl("control", self.field))
+        self.freeze_heater = self.add(FreezeProtection("freeze_heater"))
+        self.connect(self.pump, self.field, self.block, self.pump, medium=htf)
+        self.connect(self.freeze_heater.surface, self.field.cold_header.surface)
+        self.connect(self.control.focus, self.field.loop.focus)
+        self.free(self.field.loop.focus)
+        self.fix({self.pump.inlet.p: htf.nominal[0]})  # the expansion vessel's
+
+    def equations(self) -> Equations:
+        field, optics, block, ambient = self.field, self.field.loop.optics, self.block, self.ambient
+        coldest, warmest = AIR_RANGES["wet_bulb"]
+        yield "most flow", self.control.most_flow, self.maximum_load * block.rated_flow
+        yield "start", block.start_temperature, self.control.outlet_temperature - self.start_margin
+        yield "pump's size", self.pump.rated_flow, self.control.most_flow
+        yield "pump's command", self.pump.load, self.control.flow / self.pump.rated_flow
+        yield "heater's size", self.freeze_heater.capacity, self.freeze_heater_capacity * field.aperture
+        yield "wet bulb", block.cycle.wet_bulb, clip(ambient.wet_bulb, coldest, warmest)
+        yield "moisture", block.cycle.moisture, clip(ambient.moisture, 0, 1)
+
+        yield "incident", self.incident, ambient.dni * field.aperture
+        yield "cosine", self.after_cosine, self.incident * optics.cos_incidence
+        yield "shading", self.after_shading, self.after_cosine * optics.shading_factor * optics.deployed
+        yield "angle", self.after_angle, self.after_shading * optics.modifier * optics.end_factor
+        tracking = self.tracking_power * field.aperture * optics.deployed
+        auxiliaries = self.fixed_load * self.rated_power + self.auxiliary_load * block.gross_power
+        own_use = block.pump_power + block.cooling_power + self.pump.power + self.freeze_heater.heat + self.other_load
+        yield "other loads", self.other_load, tracking + auxiliaries
+        yield "net power", self.net_power, block.gross_power - own_use
+
+    def run(
+        self, weather: Weather, *, step: float | None = 1800.0, start_temperature: Any = ZERO_CELSIUS + 200
+    ) -> Trajectory:
+        """Simulate the plant through the weather, from a cold power block and a field at `start_temperature`.
+
+        `step` is the longest fixed step in seconds, which is doubled through the night. With None, steps are adaptive.
+        """
+        data, field = weather.data, self.field
+        times = weather.step * np.arange(len(data) + 1.0)
+        inputs = {getattr(self.ambient, name): data[name].to_numpy() for name in Ambient.INPUTS}
+        outlets = [field.cold_header.outlet, *(segment.outlet for segment in field.loop.segments), field.outlet]
+        initial = {self.block.warmth: 0.0} | {outlet.T: start_temperature for outlet in outlets}
+        if step is None:
+            return self.simulate(times, inputs, initial=initial, tolerance=1e-4)
+        # The hour after sundown still belongs to the day, for the block is then using up the field's heat.
+        lit = np.convolve(inputs[self.ambient.dni] > 0, np.ones(1 + round(3600 / weather.step)))[: len(data)] > 0
+        return self.simulate(times, inputs, initial=initial, step=np.where(lit, step, 2 * step))

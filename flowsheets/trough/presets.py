@@ -1,0 +1,110 @@
+"""The cited parameter sets of `trough`."""
+
+from __future__ import annotations
+
+import math
+
+from cspmodels.flowsheets.rankine.design import PADILLA_CYCLE
+from cspmodels.symbolic import ZERO_CELSIUS
+
+_DEGREES = math.degrees(1)
+
+#: Padilla 2011: 88 loops of six LS-3 collectors with UVAC receivers, at 50 MWe.
+PADILLA = {
+    "loops": 88,  # table 6.4's optimum
+    "row_spacing": 15.0,  # table 5.3
+    "outlet_temperature": ZERO_CELSIUS + 390,  # table 4.6
+    # Tables 3.9, 3.10 and B.1. The aperture is width × length, as in tables 6.3 and 6.4.
+    "mirror_cleanliness": 0.95,
+    "reflectance": 0.935,
+    "intercept": 0.971 * 0.994 * 0.98 * 0.98 * 0.96,
+    "aperture_width": 5.76,
+    "collector_length": 99.0,
+    "focal_length": 1.71,
+    "aperture_share": 1.0,
+    "iam1": -2.2307e-4 * _DEGREES,
+    "iam2": -1.1e-4 * _DEGREES**2,
+    "iam3": 3.18596e-6 * _DEGREES**3,
+    "iam4": -4.85509e-8 * _DEGREES**4,
+    "iam_cos1": 0.0,
+    "iam_cos2": 0.0,
+    # Tables 3.11 and 3.12, "UVAC Avg", and section 3.2.4.
+    "absorptance": 0.955,
+    "transmittance": 0.965 * 1.01,
+    "glass_absorptance": 0.023,
+    "glass_emittance": 0.90,
+    "emittance0": 0.06282,
+    "emittance1": 1.208e-4,
+    "emittance2": 1.907e-7,
+    # Section 5.2, and tables 5.6 and 6.2. The least flow is a fifth of table 3.18's 8 kg/s.
+    "steam_generator_dp": 4e5,
+    "htf_pump_efficiency": 0.60,
+    "least_loop_flow": 1.6,
+    "freeze_temperature": ZERO_CELSIUS + 37.8,
+    # The source counts no other use of electricity, and no heat capacity in a loop beyond its receiver's.
+    "tracking_power": 0.0,
+    "fixed_load": 0.0,
+    "auxiliary_load": 0.0,
+    "extra_heat_capacity": 0.0,
+    # Assumed, as the source gives none: headers 600 m long at 2 m/s, which lose 5 W/m² when hot.
+    "header_mass": 1.6,
+    "header_loss_coefficient": 0.015,
+    "header_dp": 3e5,
+    # Assumed, as the source gives none: the defaults of NREL's SAM.
+    "stow_angle": math.radians(10),
+    "maximum_load": 1.0,
+    "minimum_load": 0.2,
+    "start_margin": 65.0,
+    "startup_energy": 0.2 * 3600,
+    "design_wet_bulb": ZERO_CELSIUS + 20,
+    "tower_approach": 5.0,
+    "condenser_terminal_difference": 3.0,
+    **PADILLA_CYCLE,
+    # Table 6.1.
+    "site_cost": 25.0,
+    "field_cost": 295.0,
+    "htf_cost": 90.0,
+    "block_cost": 0.940,
+    "contingency": 0.10,
+    "indirect_share": 0.15 + 0.035 + 0.0775,
+    "capacity_cost": 0.070,
+    "generation_cost": 3 / 3.6e9,
+    "real_discount_rate": 0.08,
+    "inflation": 0.025,
+    "degradation": 0.005,
+    "federal_tax_rate": 0.35,
+    "state_tax_rate": 0.08,
+    "project_life": 30,
+    "cooling": "wet",
+    "cycle": "map",
+    "segments": 4,
+    "integrator": "fixed",
+    "step": 1800.0,
+}
+
+#: The same plant as NREL's SAM (PySAM 7.1) has it: its "Luz LS-3" and "Solel UVAC 3", and its defaults.
+SAM = PADILLA | {
+    "mirror_cleanliness": 0.97,
+    "intercept": 0.99 * 0.98 * 0.99 * 0.971 * 0.98,
+    "aperture_share": 545 / (99 * 5.76),
+    **dict.fromkeys(("iam1", "iam2", "iam3", "iam4"), 0.0),
+    "iam_cos1": 0.0506,
+    "iam_cos2": -0.1763,
+    "absorptance": 0.96,
+    "transmittance": 0.96,
+    "glass_absorptance": 0.02,
+    "glass_emittance": 0.86,
+    "emittance0": 0.01663,
+    "emittance1": 2.084e-4,
+    "emittance2": 0.0,
+    "extra_heat_capacity": 4.5 * 3600,
+    # Calibrated to SAM's own piping loss for this field: 0.217 MW, at 320 K above the air.
+    "header_loss_coefficient": 0.217e6 / 320 / 287760,
+    "htf_pump_efficiency": 0.85,
+    "least_loop_flow": 1.0,
+    "freeze_temperature": ZERO_CELSIUS + 150,
+    "tracking_power": 125 / 545,
+    "fixed_load": 0.0055,
+    # The gap between 50 MWe and table 4.7's 37.6 % of 128.7 MW, less the cycle's pumps, which are modelled here.
+    "auxiliary_load": 1 - 0.376 * 128.7 / 50 - 0.6872 / 50,
+}

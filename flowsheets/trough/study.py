@@ -1,0 +1,133 @@
+"""`trough`: the plant sized, run through its weather and priced."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from cspmodels import Expr, Link, Map, Trajectory
+from cspmodels.components import PowerBlock
+from cspmodels.core.links import Formula
+from cspmodels.economics import capital_cost, levelized_cost
+from cspmodels.flowsheets.parameters import Given
+from cspmodels.flowsheets.ready import Outcome, Ready
+from cspmodels.flowsheets.sizing import Sizer
+from cspmodels.flowsheets.trough import accounts
+from cspmodels.flowsheets.trough.cooled_cycle import WetCooledCycle
+from cspmodels.flowsheets.trough.parameters import BLOCK, COSTS, OPTIONS, PLANT
+from cspmodels.flowsheets.trough.plant import AIR_RANGES, TroughPlant
+from cspmodels.flowsheets.trough.presets import PADILLA, SAM
+from cspmodels.media import TherminolVP1
+
+if TYPE_CHECKING:
+    from cspmodels.weather import Weather
+
+CYCLE_INPUTS = dict(zip(PowerBlock.INPUTS, PowerBlock.RANGES, strict=True)) | AIR_RANGES
+MAP_DEGREES = (6, 4, 5, 1)
+YEAR = 8760  # hours
+
+
+class Trough(Ready):
+    summary = "A 50 MWe parabolic trough plant without storage, run through a year of weather and priced"
+    parameters = PLANT | BLOCK | COSTS | OPTIONS
+    presets = {"padilla2011": PADILLA, "sam": SAM}
+    results = (
+        "hours",
+        "dni_kWh_m2",
+        "aperture_m2",
+        "absorbed_GWh",
+        "gross_energy_GWh",
+        "net_energy_GWh",
+        "capacity_factor",
+        "water_m3",
+        "capital_cost_usd",
+        "lcoe_real_usd_kWh",
+        "lcoe_nominal_usd_kWh",
+        "balance_error",
+    )
+    structure = ("cycle", "segments")
+    default_weather = "daggett"
+
+    def __init__(self, cycle: str, segments: int) -> None:
+        self.reduced, self.segments, self.htf = cycle == "map", segments, TherminolVP1()
+        self.cycle = WetCooledCycle("", self.htf)
+        self.sizer = Sizer(self.cycle)
+        self.plant: TroughPlant | None = None
+
+    def configure(self, given: Given) -> TroughPlant:
+        self.sizer.reset()
+        given.apply(self.cycle, BLOCK)
+        design = self.sizer.size()
+        if self.plant is None:
+            cycle = (
+                Map("cycle", self.cycle, CYCLE_INPUTS, PowerBlock.OUTPUTS, MAP_DEGREES) if self.reduced else self.cycle
+            )
+            self.plant = TroughPlant("", self.htf, cycle, segments=self.segments)
+        elif self.reduced:
+            self.plant.block.cycle.refit()
+        plant = self.plant
+        plant.block.cycle.free(*CYCLE_INPUTS)
+        given.apply(plant, PLANT)
+        plant.fix(
+            {
+                plant.block.rated_flow: design.link("rated_htf_flow"),
+                plant.block.rated_heat: design.link("heat_input"),
+                plant.block.rated_temperature: given.links["outlet_temperature"],
+                plant.control.outlet_temperature: given.links["outlet_temperature"],
+                plant.rated_power: given.links["gross_power"],
+                plant.pump.curve_intercept: -0.4,  # Padilla 2011, eq. 5.13
+            }
+        )
+        return plant
+
+    def evaluate(self, given: Given, weather: Weather | None) -> Outcome:
+        assert weather is not None
+        plant, fixed = self.configure(given), given.values["integrator"] == "fixed"
+        year = plant.run(weather, step=given.values["step"] if fixed else None)
+        series = accounts.series(year, weather)
+        warnings = list(year.warnings)
+        if year.halved_steps:
+            warnings.append(f"{year.halved_steps} of the fixed steps failed, and were taken in shorter parts.")
+        results: dict[str, Link | float] = {"hours": weather.hours, "dni_kWh_m2": weather.dni_kWh_m2}
+        results |= _totals(year, given, weather.hours) | {"balance_error": accounts.balance_error(year)}
+        if weather.hours < YEAR:
+            warnings.append(
+                f"The weather covers {weather.hours:g} hours; the cost of energy takes the year to be like them."
+            )
+        if float(results["net_energy_GWh"]) <= 0:
+            warnings.append("The plant uses more electricity than it makes, so its energy has no cost to give.")
+            del results["lcoe_real_usd_kWh"], results["lcoe_nominal_usd_kWh"]
+        return Outcome(results, warnings, series, accounts.waterfall(year))
+
+
+def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
+    def formulas(**of: Expr) -> dict[str, Expr]:
+        years = 1 if hours in (YEAR, YEAR + 24) else hours / YEAR
+        direct = (of["site_cost"] + of["field_cost"] + of["htf_cost"]) * of["aperture"] + of["block_cost"] * of["rated"]
+        investment = capital_cost(direct, contingency=of["contingency"], indirect_share=of["indirect_share"])
+        annual_cost = of["capacity_cost"] * of["rated"] + of["generation_cost"] * of["net"] / years
+        terms: dict[str, Any] = {
+            key: of[key] for key in ("real_discount_rate", "degradation", "federal_tax_rate", "state_tax_rate")
+        }
+        terms["years"] = given.values["project_life"]
+        costs = investment, annual_cost, of["net"] / years / 3.6e6
+        return {
+            "aperture_m2": of["aperture"],
+            "absorbed_GWh": of["absorbed"] / accounts.GWH,
+            "gross_energy_GWh": of["gross"] / accounts.GWH,
+            "net_energy_GWh": of["net"] / accounts.GWH,
+            "capacity_factor": of["net"] / (of["rated"] * hours * 3600),
+            "water_m3": of["water"] / 1000,
+            "capital_cost_usd": investment,
+            "lcoe_real_usd_kWh": levelized_cost(*costs, **terms),
+            "lcoe_nominal_usd_kWh": levelized_cost(*costs, inflation=of["inflation"], **terms),
+        }
+
+    integrals = {
+        "absorbed": "field.absorbed",
+        "gross": "block.gross_power",
+        "net": "net_power",
+        "water": "block.water_use",
+    }
+    arguments = {name: year.link(path, integrated=True) for name, path in integrals.items()}
+    arguments |= {"aperture": year.link("field.aperture"), "rated": given.links["gross_power"]}
+    return Formula(formulas, arguments | {name: given.links[name] for name in COSTS}).results
