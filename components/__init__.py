@@ -14,6 +14,7 @@ from cspmodels.components.flow.splitter import Splitter
 from cspmodels.components.flow.valve import Valve
 from cspmodels.components.flow.volume import Volume
 from cspmodels.components.machines.generator import Generator
+from cspmodels.components.machines.governor import Governor
 from cspmodels.components.machines.pump import Pump
 from cspmodels.components.machines.turbine import Turbine
 from cspmodels.components.machines.turbine_stage import TurbineStage
@@ -35,6 +36,7 @@ __all__ = [
     "FieldControl",
     "FreezeProtection",
     "Generator",
+    "Governor",
     "HeatExchanger",
     "Heater",
     "Mixer",

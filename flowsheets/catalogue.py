@@ -3,27 +3,35 @@
 from __future__ import annotations
 
 import functools
+import importlib
 import threading
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from cspmodels import CspError, Flowsheet, Link
 from cspmodels.core.links import chain
 from cspmodels.errors import unknown_name
 from cspmodels.flowsheets.parameters import Given
-from cspmodels.flowsheets.rankine.study import Rankine
 from cspmodels.flowsheets.ready import Ready
 from cspmodels.flowsheets.report import Report
-from cspmodels.flowsheets.trough.study import Trough
 
-CATALOGUE: Mapping[str, type[Ready]] = {"rankine": Rankine, "trough": Trough}
+
+def names() -> list[str]:
+    """The ready flowsheets: each folder here whose `study` module names one as READY."""
+    return sorted(path.parent.name.replace("_", "-") for path in Path(__file__).parent.glob("*/study.py"))
+
+
+def find(name: str) -> type[Ready]:
+    """A ready flowsheet, by name."""
+    if name not in names():
+        raise unknown_name("flowsheet", name, names())
+    return importlib.import_module(f"cspmodels.flowsheets.{name.replace('-', '_')}.study").READY
 
 
 def look_up(name: str, preset: str | None, parameters: Mapping[str, Any]) -> tuple[type[Ready], str, Given]:
     """A ready flowsheet, its preset's name and its checked parameters."""
-    if name not in CATALOGUE:
-        raise unknown_name("flowsheet", name, CATALOGUE)
-    kind = CATALOGUE[name]
+    kind = find(name)
     preset = next(iter(kind.presets)) if preset is None else preset
     if preset not in kind.presets:
         raise unknown_name("preset", preset, kind.presets)
@@ -82,4 +90,6 @@ def run(
         weather=weather.source if weather else None,
         series=outcome.series,
         waterfall=outcome.waterfall,
+        tables=outcome.tables,
+        figures=outcome.figures,
     )

@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from cspmodels import CspError
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 #: The version of the JSON object and of the files that `--out` writes.
 FORMAT_VERSION = 1
@@ -27,6 +32,8 @@ class Report:
         weather: for a run in time, where the weather came from.
         series: for a run in time, the mean of each quantity over each interval of the weather.
         waterfall: for a run in time, the energy's way in GWh, as rows of (label, amount, whether it is a subtotal).
+        tables: further tables, by name.
+        figures: functions that each draw one figure and return it, by name.
     """
 
     name: str
@@ -38,8 +45,24 @@ class Report:
     weather: str | None = None
     series: pd.DataFrame | None = field(default=None, repr=False, compare=False)
     waterfall: list[tuple[str, float, bool]] = field(default_factory=list, repr=False)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
+    figures: dict[str, Callable[[], Figure]] = field(default_factory=dict, repr=False, compare=False)
 
     def to_json(self) -> str:
         """The parameters, results, gradient and warnings as one JSON object, with what was run."""
         keys = ("name", "preset", "weather", "parameters", "results", "gradient", "warnings")
         return json.dumps({"format_version": FORMAT_VERSION} | {key: getattr(self, key) for key in keys}, indent=2)
+
+    def write(self, directory: str | Path) -> None:
+        """Write results.json, the series and tables as CSV files, and the figures as PNG files, into a folder."""
+        folder = Path(directory)
+        tables = self.tables | ({} if self.series is None else {"series": self.series})
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            (folder / "results.json").write_text(self.to_json() + "\n", encoding="utf-8")
+            for name, table in tables.items():
+                table.to_csv(folder / f"{name}.csv", float_format="%.8g")
+            for name, draw in self.figures.items():
+                draw().savefig(folder / f"{name}.png", dpi=150)
+        except OSError as error:
+            raise CspError(f"Cannot write to {folder}: {error.strerror}.") from None

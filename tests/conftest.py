@@ -15,3 +15,9 @@ def reference_data():
     if not folder:
         pytest.skip("CSPMODELS_REFERENCE_DATA is not set: this test needs the reference data")
     return Path(folder).resolve()
+
+
+def pytest_configure(config):
+    """Keep the tests' tables and compiled code out of the user's own cache, but from one run to the next."""
+    if hasattr(config, "cache"):
+        os.environ.setdefault("CSPMODELS_CACHE_DIR", str(config.cache.mkdir("cspmodels")))

@@ -4,7 +4,7 @@ from typing import Any
 
 import casadi as ca
 
-from cspmodels import NOT_NEGATIVE, Equations, Inlet, Limit, Limits, Outlet, Passage, Sizes, Variable
+from cspmodels import NOT_NEGATIVE, Equations, Expr, Inlet, Limit, Limits, Outlet, Passage, Sizes, Variable
 from cspmodels.components.exchangers.surface import SurfaceExchanger
 from cspmodels.components.flow.mixer import throttling_limit
 from cspmodels.correlations import smooth_abs
@@ -33,18 +33,22 @@ class Condenser(SurfaceExchanger):
         capacity = smooth_abs(cold.m, NO_FLOW) * cold.medium.cp(cold.p, (cold.h + warm.h) / 2)
         yield from self.through(self.water, self.water_dp, self.heat)
         yield "load", cold.m, self.load * self.rated_flow
-        yield "heat transfer", self.terminal_difference, (T_sat - cold.T) * ca.exp(-self.conductance() / capacity)
+        rise = -self._driving(T_sat - cold.T) * ca.expm1(-self.conductance() / capacity)
+        yield "heat transfer", self.terminal_difference, T_sat - cold.T - rise
         yield "terminal difference", *warm.T.equals(T_sat - self.terminal_difference)
         yield "shell mass", self.outlet.m, self.inlet.m + sum(drain.m for drain in self.drains)
         yield "shell pressure", self.outlet.p, self.inlet.p
         yield from self._condensation()
+
+    def _driving(self, difference: Expr) -> Expr:
+        return difference
 
     def _condensation(self) -> Equations:
         yield "saturated outlet", *self.outlet.x.equals(0)
         yield "shell energy", self.heat, sum(port.m * (port.h - self.outlet.h) for port in (self.inlet, *self.drains))
 
     def limits(self) -> Limits:
-        yield Limit(self.terminal_difference, "the water leaves {:.1f} K hotter than the steam that heats it")
+        yield Limit(self._driving(self.terminal_difference), "the water leaves {:.1f} K hotter than the steam")
         yield from (throttling_limit(drain, self.outlet) for drain in self.drains)
 
     def sizes(self) -> Sizes:

@@ -13,6 +13,10 @@ class FeedwaterHeater(Condenser):
     non-return valve in the extraction line closes and the surplus passes on with the condensate; that is a warning.
     """
 
+    def _driving(self, difference: Expr) -> Expr:
+        # Water that is hotter than the shell has nothing to boil there.
+        return smooth_max(difference, 0, 1)
+
     def _steam_wanted(self) -> Expr:
         h_liquid = self.inlet.two_phase.h_bubble(self.inlet.p)
         from_drains = sum(drain.m * (drain.h - h_liquid) for drain in self.drains)

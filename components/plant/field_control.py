@@ -5,14 +5,16 @@ from typing import Any
 from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, Signal, Variable
 from cspmodels.components.trough.field import TroughField
 from cspmodels.correlations import smooth_max, smooth_min, smooth_step
+from cspmodels.symbolic import clip
 
 
 class FieldControl(Component):
     """Flow and focus for a solar field, by feed-forward from the sun, the losses and the inlet temperature.
 
     The flow is what brings the fluid to `outlet_temperature`, which it does exactly in a steady state. It never falls
-    below `least_loop_flow`, which is also the night circulation. At `most_flow` the field is defocused instead. If the
-    outlet still runs more than `overheat` too hot in a transient, feedback defocuses further.
+    below `least_loop_flow`, which is also the night circulation. The field is defocused instead at `most_flow`, and
+    when the inlet comes within `least_rise` of the set point. If the outlet still
+    runs more than `overheat` too hot in a transient, feedback defocuses further.
 
     Connect `flow` and `focus` to the field. The feedback's gain is low, so that long implicit steps converge.
     """
@@ -20,8 +22,9 @@ class FieldControl(Component):
     outlet_temperature = Variable("K", nominal=663.15, bounds=POSITIVE)
     least_loop_flow = Variable("kg/s", nominal=1.5, bounds=POSITIVE)
     most_flow = Variable("kg/s", nominal=500.0, bounds=POSITIVE)
+    least_rise = Variable("delta_K", default=30.0, bounds=POSITIVE)
     overheat = Variable("delta_K", default=1.0, bounds=NOT_NEGATIVE)
-    overheat_band = Variable("delta_K", default=30.0, bounds=POSITIVE)  # over which the feedback goes to no focus
+    overheat_band = Variable("delta_K", default=20.0, bounds=POSITIVE)  # over which the feedback goes to no focus
     flow = Signal("kg/s", nominal=500.0)
     focus = Signal()
 
@@ -31,15 +34,14 @@ class FieldControl(Component):
 
     def equations(self) -> Equations:
         field, loop, most = self._field, self._field.loop, self.most_flow
-        rise = loop.inlet.medium.h_pT(loop.inlet.p, self.outlet_temperature) - loop.inlet.h
-        # The floors, of about 4 K and 1 W, guard the divisions when the inlet is hot and when the sun is down.
-        wanted = (field.absorbable - field.receiver_loss) / smooth_max(rise, 1e4, 1e4)
-        takeable = most * smooth_max(rise, 0, 1e4) + field.receiver_loss
-        least = field.loops * self.least_loop_flow
-        too_hot = smooth_step((loop.outlet.T - self.outlet_temperature - self.overheat) / self.overheat_band)
-        yield "flow", self.flow, smooth_min(smooth_max(wanted, least, 0.3 * least), most, 0.03 * most)
-        yield (
-            "focus",
-            self.focus,
-            smooth_min(smooth_max(takeable, 0, 1e3) / (field.absorbable + 1), 1, 0.03) * (1 - too_hot),
-        )
+        medium, p, target = loop.inlet.medium, loop.inlet.p, self.outlet_temperature
+        rise = medium.h_pT(p, target) - loop.inlet.h
+        least_rise = medium.h_pT(p, target) - medium.h_pT(p, target - self.least_rise)
+        wanted = (field.absorbable - field.receiver_loss) / smooth_max(rise, least_rise, least_rise / 2)
+        capped = smooth_min(wanted, most, 0.03 * most)
+        least = smooth_min(field.loops * self.least_loop_flow, 0.8 * most, 0.1 * most)
+        # The 1 kW keeps the ratio at 1 when the sun is down.
+        share = (capped * rise + field.receiver_loss + 1e3) / (field.absorbable + 1e3)
+        too_hot = smooth_step((loop.outlet.T - target - self.overheat) / self.overheat_band)
+        yield "flow", self.flow, smooth_max(capped, least, 0.2 * least)
+        yield "focus", self.focus, clip(share, 0, 1) * (1 - too_hot)

@@ -2,9 +2,19 @@ from __future__ import annotations
 
 from typing import Any
 
-import casadi as ca
-
-from cspmodels import FRACTION, NOT_NEGATIVE, POSITIVE, Component, Equations, Flowsheet, Inlet, Outlet, Variable, der
+from cspmodels import (
+    FRACTION,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Component,
+    Equations,
+    Flowsheet,
+    Inlet,
+    Outlet,
+    Signal,
+    Variable,
+    der,
+)
 from cspmodels.correlations import smooth_max, smooth_min, smooth_step
 
 
@@ -15,29 +25,33 @@ class PowerBlock(Flowsheet):
     working point, within RANGES. The share of the time for which the turbine works there is `running`, and all its
     outputs are scaled by that; so nothing divides by zero when the plant is off.
 
-    Fluid is admitted while it is above `start_temperature` and can carry `minimum_load` of the rated heat, and is
-    bypassed otherwise. The first `startup_energy` of it warms the block, at a rate that tapers off over
-    `warming_time`; an idle block cools again over `cooling_time`.
+    Fluid is admitted while it is above `start_temperature` and the `supply` of heat can sustain `minimum_load`;
+    otherwise it is bypassed. A cold block makes nothing until it has taken `startup_energy`, which it cannot do in
+    less than `startup_time`. The change to running is gradual, but the heat and the time that a start costs are
+    exactly those. An idle block cools again over `cooling_time`.
     """
 
     INPUTS = ("flow_fraction", "temperature_offset")
     OUTPUTS = ("heat_input", "heat_rejected", "gross_power", "pump_power", "cooling_power", "water_use")
-    #: The flow over the rated flow, and the inlet temperature less the rated one, that the cycle must cover.
-    RANGES = ((0.15, 1.1), (-100.0, 15.0))
+    #: The flow over the rated flow, and the temperature less the rated one over `temperature_span`.
+    RANGES = ((0.15, 1.1), (-1.0, 0.15))
 
     inlet = Inlet()
     outlet = Outlet()
+    supply = Signal("W", nominal=1e8)  # the heat that the source could go on delivering
     rated_flow = Variable("kg/s", nominal=500.0, bounds=POSITIVE)
     rated_temperature = Variable("K", nominal=663.15, bounds=POSITIVE)
+    temperature_span = Variable("delta_K", default=100.0, bounds=POSITIVE)
     rated_heat = Variable("W", nominal=1e8, bounds=POSITIVE)
     rated_dp = Variable("Pa", nominal=4e5, default=0.0, bounds=NOT_NEGATIVE)
     minimum_load = Variable(default=0.2, bounds=FRACTION)
     start_temperature = Variable("K", nominal=600.0, bounds=POSITIVE)
     startup_energy = Variable("s", default=720.0, bounds=POSITIVE)  # in seconds of the rated heat
-    warming_time = Variable("s", default=900.0, bounds=POSITIVE)
+    startup_time = Variable("s", default=1800.0, bounds=POSITIVE)
     cooling_time = Variable("s", default=7200.0, bounds=POSITIVE)
 
     warmth = Variable()  # 0 when cold, 1 when ready
+    flow_wanted = Signal()  # over the rated flow: what a starting block can take with none bypassed, and otherwise 1
     admitted = Variable()
     running = Variable()
     heat_input = Variable("W", nominal=1e8)  # start-up included
@@ -55,28 +69,36 @@ class PowerBlock(Flowsheet):
     def equations(self) -> Equations:
         inlet, outlet, cycle = self.inlet, self.outlet, self.cycle
         (least_flow, _), (coldest, hottest) = self.RANGES
-        load, offset = inlet.m / self.rated_flow, inlet.T - self.rated_temperature
+        load, offset = inlet.m / self.rated_flow, (inlet.T - self.rated_temperature) / self.temperature_span
         yield "mass", outlet.m, inlet.m
         yield "pressure", outlet.p, inlet.p - self.rated_dp * load**2
         yield "cycle's flow", cycle.flow_fraction, smooth_max(load, least_flow, 0.05)
-        yield "cycle's temperature", cycle.temperature_offset, smooth_min(smooth_max(offset, coldest, 10), hottest, 5)
+        yield (
+            "cycle's temperature",
+            cycle.temperature_offset,
+            smooth_min(smooth_max(offset, coldest, 0.1), hottest, 0.05),
+        )
 
-        # Both switches are spread over a band, centred on their settings: a sharp one would stall the solver.
-        flowing = load / cycle.flow_fraction
-        hot_enough = smooth_step(0.5 + (inlet.T - self.start_temperature) / 30)
-        enough_heat = smooth_step(0.5 + (flowing * cycle.heat_input / self.rated_heat - self.minimum_load) / 0.12)
+        # A sharp switch would stall the solver, so each opens over a band. That lies above its setting, so the cycle
+        # never runs on fluid colder than it was solved for, or below its minimum load.
+        flowing, heat_load = load / cycle.flow_fraction, cycle.heat_input / self.rated_heat
+        hot_enough = smooth_step((inlet.T - self.start_temperature) / 20)
+        enough = smooth_step((self.supply / self.rated_heat - self.minimum_load) / 0.05)
+        starting = smooth_min((1 - self.warmth) / 0.5, 1, 0.5)  # the share of the time that still goes to start-up
+        # The share of the heat on offer that a starting block can take.
+        taken = smooth_min(self.startup_energy / self.startup_time / heat_load, 1, 0.2)
         drop = cycle.heat_input / (cycle.flow_fraction * self.rated_flow)
-        yield "admission", self.admitted, hot_enough * enough_heat * flowing
-        yield "energy", outlet.h, inlet.h - hot_enough * enough_heat * drop
-        yield "heat input", self.heat_input, self.admitted * cycle.heat_input
-
-        # Start-up takes the lesser of what it wants and what there is: this is a smooth form of that share.
-        wanted = (1 - self.warmth) * (self.startup_energy / self.warming_time)
-        offered = self.heat_input / self.rated_heat
-        share = wanted / ca.sqrt(ca.sqrt(wanted**4 + offered**4 + 0.01**4))
-        cooling = self.warmth * (1 - self.admitted) / self.cooling_time
-        yield "start-up", self.startup_heat, share * self.heat_input
-        yield "warmth", der(self.warmth), share * offered / self.startup_energy - cooling
-        yield "running", self.running, (1 - share) * self.admitted
+        warming = self.startup_heat / (self.startup_energy * self.rated_heat)
+        # With the design's return enthalpy, not the present one, which would tie the field's flow to itself.
+        excess = inlet.h - inlet.medium.h_pT(inlet.p, self.rated_temperature)
+        heat_at_rated_flow = smooth_max(1 + excess * self.rated_flow / self.rated_heat, 0.01, 0.1)
+        enough_flow = smooth_min(self.startup_energy / self.startup_time / heat_at_rated_flow, 1, 0.2)
+        yield "flow wanted", self.flow_wanted, 1 - starting * (1 - enough_flow)
+        yield "admission", self.admitted, hot_enough * enough * flowing
+        yield "energy", outlet.h, inlet.h - hot_enough * enough * (1 - starting + starting * taken) * drop
+        yield "running", self.running, self.admitted * (1 - starting)
+        yield "start-up", self.startup_heat, self.admitted * starting * taken * cycle.heat_input
+        yield "heat input", self.heat_input, self.running * cycle.heat_input + self.startup_heat
+        yield "warmth", der(self.warmth), warming - self.warmth * (1 - self.admitted) / self.cooling_time
         for name in self.OUTPUTS[1:]:
             yield name, getattr(self, name), self.running * getattr(cycle, name)

@@ -7,7 +7,7 @@ import casadi as ca
 
 from cspmodels import FRACTION, NOT_NEGATIVE, POSITIVE, Component, Equations, Limit, Limits, Variable
 from cspmodels.components.plant.ambient import Ambient
-from cspmodels.correlations import smooth_min, smooth_step
+from cspmodels.correlations import smooth_max, smooth_min, smooth_step
 from cspmodels.symbolic import clip, polynomial
 
 
@@ -35,6 +35,7 @@ class TroughOptics(Component):
     iam_cos1 = Variable(default=0.0)
     iam_cos2 = Variable(default=0.0)
     stow_angle = Variable("rad", default=math.radians(10), bounds=NOT_NEGATIVE)  # the lowest aim above the horizon
+    least_unshaded = Variable(default=0.0, bounds=FRACTION)  # a row that is less lit than this is stowed too
     stow_wind_speed = Variable("m/s", default=25.0, bounds=POSITIVE)
 
     cos_incidence = Variable()
@@ -61,10 +62,11 @@ class TroughOptics(Component):
             polynomial([1, self.iam1, self.iam2, self.iam3, self.iam4], i)
             + i * (self.iam_cos1 + i * self.iam_cos2) / cos_i
         )
-        # An hour's sun crosses the stow angle somewhere within the hour, so the switch is spread over that much travel.
-        risen = smooth_step(0.5 + (aim - self.stow_angle) / math.radians(15)) * (up > 0)
-        calm = smooth_step(0.5 + (self.stow_wind_speed - sky.wind_speed) / 2)
         unshaded = smooth_min(ca.fmax(up, 0) / cos_i * self.row_spacing / w, 1, 0.1)
+        lowest = smooth_max(self.stow_angle, ca.asin(self.least_unshaded * w / ca.fmax(self.row_spacing, w)), 0.01)
+        # The sun passes that aim somewhere within an hour of weather, so the switch is spread over an hour's travel.
+        risen = smooth_step(0.5 + (aim - lowest) / math.radians(15)) * (up > 0)
+        calm = smooth_step(0.5 + (self.stow_wind_speed - sky.wind_speed) / 2)
         peak = self.reflectance * self.mirror_cleanliness * self.intercept
 
         yield "incidence", self.cos_incidence, cos_i

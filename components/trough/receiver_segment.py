@@ -61,9 +61,9 @@ class ReceiverSegment(Component):
         emittance = polynomial([tube.emittance0, tube.emittance1, tube.emittance2], T_a - ZERO_CELSIUS)
         exchange = emittance / (1 + emittance * ((1 / tube.glass_emittance - 1) * D2 / D3))
         to_glass = math.pi * D2 * (exchange * radiation(T_a, T_g) + tube.annulus_coefficient * (T_a - T_g))
-        to_brackets = tube.bracket_conductance * (T_a - ambient.dry_bulb)
+        to_brackets = self._bracket_conductance() * (T_a - ambient.dry_bulb)
         to_sky = math.pi * D4 * tube.glass_emittance * radiation(T_g, ambient.sky_temperature)
-        to_air = self._air_conductance() * (T_g - ambient.dry_bulb)
+        to_air = math.pi * D4 * self._air_film(D4, T_g - ambient.dry_bulb) * (T_g - ambient.dry_bulb)
 
         on_absorber = self.sunlight * (tube.transmittance * tube.absorptance)
         on_glass = self.sunlight * tube.glass_absorptance
@@ -80,15 +80,19 @@ class ReceiverSegment(Component):
         yield "heat loss", self.heat_loss, L * (to_air + to_sky + to_brackets)
         yield "stored energy", self.stored_energy, self.fluid_mass * outlet.h + L * (C_a * T_a + C_g * T_g)
 
-    def _air_conductance(self) -> Expr:
-        """Mixed convection from the glass, W/(m K), with the air's properties at its own temperature."""
-        air, ambient, D = Air(), self._ambient, self._tube.glass_outer_diameter
-        T = ambient.dry_bulb
+    def _bracket_conductance(self) -> Expr:
+        """W/(m K). In still air a bracket is taken to be 100 K above it (assumed); the loss goes with the 8th root."""
+        tube = self._tube
+        film = self._air_film(tube.bracket_diameter, 100)
+        fin = ca.sqrt(film * tube.bracket_perimeter * tube.bracket_conductivity * tube.bracket_section)
+        return fin / tube.bracket_spacing
+
+    def _air_film(self, D: Expr, excess: Expr) -> Expr:
+        """Mixed convection from a cylinder that is `excess` warmer than the air, W/(m² K), with the air's properties."""
+        air, ambient, T = Air(), self._ambient, self._ambient.dry_bulb
         mu, k = air.viscosity(T), air.conductivity(T)
         nu, Pr = mu / air.density(ambient.pressure, T), mu * air.specific_heat(T) / k
-        # The floors keep the roots differentiable in a dead calm, and with the glass at the air's temperature.
+        # The floors keep the roots differentiable in a dead calm, and with the surface at the air's temperature.
         forced = nusselt_cylinder_forced(smooth_abs(ambient.wind_speed, 0.01) * D / nu, Pr)
-        natural = nusselt_cylinder_natural(
-            smooth_abs(self.glass_temperature - T, 1) * (GRAVITY / T * D**3 * Pr / nu**2), Pr
-        )
-        return math.pi * k * ca.sqrt(ca.sqrt(forced**4 + natural**4))
+        natural = nusselt_cylinder_natural(smooth_abs(excess, 1) * (GRAVITY / T * D**3 * Pr / nu**2), Pr)
+        return k / D * ca.sqrt(ca.sqrt(forced**4 + natural**4))

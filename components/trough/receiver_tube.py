@@ -28,8 +28,12 @@ class ReceiverTube(Component):
 
     # Free-molecular conduction in air at 1e-4 Torr, by eqs. 3.19-3.22.
     annulus_coefficient = Variable("W/(m^2*K)", default=0.011, bounds=NOT_NEGATIVE)
-    # Assumed: a steel fin of 0.2 W/K in a light wind, every 4 m.
-    bracket_conductance = Variable("W/(m*K)", default=0.05, bounds=NOT_NEGATIVE)
+    # Each bracket is a long fin of carbon steel, as in Forristall's (2003) model.
+    bracket_spacing = Variable("m", default=4.06, bounds=POSITIVE)
+    bracket_diameter = Variable("m", default=0.0508, bounds=POSITIVE)  # for convection
+    bracket_perimeter = Variable("m", default=0.2032, bounds=POSITIVE)
+    bracket_section = Variable("m^2", default=1.613e-4, bounds=POSITIVE)
+    bracket_conductivity = Variable("W/(m*K)", default=48.0, bounds=POSITIVE)
     steel_conductivity = Variable("W/(m*K)", default=19.7, bounds=POSITIVE)  # 321H at 340 °C
     steel_heat_capacity = Variable("J/(m^3*K)", default=8027.17 * 502.4, bounds=POSITIVE)
     glass_heat_capacity = Variable("J/(m^3*K)", default=1.77e6, bounds=POSITIVE)

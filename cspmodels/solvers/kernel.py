@@ -40,8 +40,9 @@ class Kernel:
 
 def over_rows(f: ca.Function, rows: np.ndarray, constants: np.ndarray) -> np.ndarray:
     """f(row, constants) for each row of a table, as a table."""
-    result = np.empty((len(rows), f.nnz_out(0)))
-    if result.size:
-        mapped = f.map("rows", "serial", len(rows), [1], [])
-        Kernel(mapped, [np.ascontiguousarray(rows).reshape(-1), constants], [result.reshape(-1)]).run()
-    return result
+    kernel, results = Kernel(f), bytearray()
+    row, kernel.inputs[1][:], run, result = kernel.inputs[0], constants, kernel.run, kernel.outputs[0].data
+    for row[:] in rows:
+        run()
+        results += result
+    return np.frombuffer(results).reshape(len(rows), f.nnz_out(0))

@@ -16,7 +16,6 @@ from cspmodels.core.solution import Solution
 from cspmodels.core.units import label, show
 from cspmodels.core.variables import Quantity, Signal, Variable
 from cspmodels.errors import CspError, SolveError
-from cspmodels.solvers.kernel import function
 from cspmodels.symbolic import Expr, Limit, Limits
 
 SAMPLES_A_TERM = 2
@@ -74,6 +73,7 @@ class Map(Component):
             [self.declare(f"{output.name}_{k}", Variable(output.unit)) for k in range(len(self._terms))]
             for output in self._outputs.values()
         ]
+        self._fit: _Fit | None = None
         self.refit()
 
     def _mirror(self, quantity: Quantity) -> Variable:
@@ -88,7 +88,8 @@ class Map(Component):
         points = _points(fitted + CHECK_POINTS, len(self._inputs))
         basis = np.prod(np.cos(np.array(self._terms) * np.arccos(points)[:, None, :]), axis=2)
         values = self._low + (points + 1) / 2 * (self._high - self._low)
-        fit = _Fit(self._flowsheet.solve(), list(self._inputs), tuple(self._outputs), values, basis[:fitted])
+        base = self._flowsheet.solve()
+        fit = self._fit = _Fit(base, list(self._inputs), tuple(self._outputs), values, basis[:fitted], self._fit)
         errors = np.abs(basis @ fit.coefficients - fit.samples)[fitted:].max(axis=0)
         sizes = np.abs(fit.samples).max(axis=0) + 1e-300
         self.errors = dict(zip((v.name for v in self._outputs.values()), (errors / sizes).tolist(), strict=True))
@@ -147,15 +148,23 @@ class _Fit(Calculation):
         outputs: tuple[Quantity, ...],
         values: np.ndarray,
         basis: np.ndarray,
+        earlier: _Fit | None,
     ) -> None:
         super().__init__({q: link for q, link in base._links.items() if q not in inputs})
         self._base, self._inputs, self._outputs, solver = base, inputs, outputs, base._solver
         self._columns = [list(base._fixed).index(quantity) for quantity in inputs]
         self._p = np.tile(base._p, (len(values), 1))
         self._p[:, self._columns] = values
-        system = solver.system
-        equations = function("equations", [system.x, system.p], [system.residual, solver.checker.margins]).serialize()
-        self._x = cache.arrays("map", cache.digest(equations, self._p.tobytes()), self._solve_all)["x"]
+        if earlier is None or earlier._base._solver is not solver:
+            # Rounded, since round-off in the design depends on what was solved before it.
+            fixed = " ".join(f"{value:.10g}" for value in [*self._p[0], *values.ravel()])
+            self._x = cache.arrays("map", cache.digest(solver.fingerprint, fixed), self._solve_all)["x"]
+        elif np.allclose(self._p, earlier._p, rtol=1e-12, atol=0):
+            self._x, self._p = earlier._x, earlier._p
+        else:
+            self._x = np.array(
+                [self._solve(p, *start) for p, *start in zip(self._p, earlier._x, earlier._p, strict=True)]
+            )
         self.samples = np.array([solver.read(outputs, x, p) for x, p in zip(self._x, self._p, strict=True)])
         self._inverse = np.linalg.pinv(basis)
         self.coefficients = self._inverse @ self.samples[: len(basis)]
@@ -168,13 +177,16 @@ class _Fit(Calculation):
         x, solved = np.tile(base._x, (len(p), 1)), [0]
         for k in np.argsort(distance[0, 1:]) + 1:
             nearest = solved[int(np.argmin(distance[k, solved]))]
-            try:
-                x[k] = base._solver.solve(p[k], (x[nearest], p[nearest]))
-            except SolveError as error:
-                at = (f"{q.path} = {show(p[k, j], q.unit)}" for q, j in zip(self._inputs, self._columns, strict=True))
-                raise type(error)(f"The map's range cannot be covered. At {', '.join(at)}: {error}") from None
+            x[k] = self._solve(p[k], x[nearest], p[nearest])
             solved.append(k)
         return {"x": x[1:]}
+
+    def _solve(self, p: np.ndarray, x_near: np.ndarray, p_near: np.ndarray) -> np.ndarray:
+        try:
+            return self._base._solver.solve(p, (x_near, p_near))
+        except SolveError as error:
+            at = (f"{q.path} = {show(p[j], q.unit)}" for q, j in zip(self._inputs, self._columns, strict=True))
+            raise type(error)(f"The map's range cannot be covered. At {', '.join(at)}: {error}") from None
 
     def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
         by_coefficient = np.zeros(self.coefficients.shape)

@@ -8,6 +8,7 @@ from functools import cached_property
 import casadi as ca
 import numpy as np
 
+from cspmodels import cache
 from cspmodels.core.model import Model
 from cspmodels.core.system import System
 from cspmodels.core.variables import Quantity
@@ -38,6 +39,13 @@ class Steady:
         if key not in model.built:
             model.built[key] = cls(System(model, known))
         return model.built[key]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A name for these equations and limits, the same in every process."""
+        system = self.system
+        whole = function("system", [system.x, system.p], [system.residual, self.checker.margins])
+        return cache.digest(whole.serialize())
 
     def solve(self, p: np.ndarray, start: Start | None = None) -> np.ndarray:
         """The verified solution x. `start` is (x, p) of a known solution nearby."""

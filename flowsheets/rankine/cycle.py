@@ -9,6 +9,7 @@ from cspmodels.components import (
     Deaerator,
     FeedwaterHeater,
     Generator,
+    Governor,
     Heater,
     HeatExchanger,
     Mixer,
@@ -23,8 +24,8 @@ class SteamCycle(Flowsheet):
     """Two turbines with reheat, two high- and three low-pressure heaters, a deaerator and a steam generator.
 
     The heat transfer fluid enters at `inlet`, divides between steam generator and reheater, and leaves at `outlet`.
-    The heaters' drains cascade downwards. Off-design, the pressure slides, the reheater keeps its share of the fluid,
-    and the preheater always delivers saturated water (Padilla's section 4.4).
+    The heaters' drains cascade downwards. Off-design, the pressure slides unless the `governor` holds it, the
+    reheater keeps its share of the fluid, and the preheater always delivers saturated water (Padilla's section 4.4).
     """
 
     flow_fraction = Variable(default=1.0, bounds=POSITIVE)  # of the heat transfer fluid's rated flow
@@ -43,6 +44,7 @@ class SteamCycle(Flowsheet):
         self.boiler, self.superheater, self.reheater = (
             self.add(HeatExchanger(name, sections=1)) for name in ("boiler", "superheater", "reheater")
         )
+        self.governor = self.add(Governor("governor"))
         self.hp = self.add(Turbine("hp", stages=2, density_correction=False))
         self.lp = self.add(Turbine("lp", stages=5, density_correction=False))
         self.generator = self.add(Generator("generator"))
@@ -55,7 +57,7 @@ class SteamCycle(Flowsheet):
         exhaust = self.add(Mixer("exhaust", throttled=True))
 
         self.connect(self.feed_pump, *(heater.water for heater in reversed(high)), self.preheater.cold, medium=Water())
-        self.connect(self.preheater.cold, self.boiler.cold, self.superheater.cold, self.hp, cold_reheat)
+        self.connect(self.preheater.cold, self.boiler.cold, self.superheater.cold, self.governor, self.hp, cold_reheat)
         self.connect(cold_reheat.outlets[0], self.reheater.cold, self.lp, exhaust.inlets[0])
         self.connect(exhaust, self._add_condenser(), self.condensate_pump)
         self.connect(self.condensate_pump, *(heater.water for heater in reversed(low)), self.deaerator, self.feed_pump)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from cspmodels import EFFICIENCY, POSITIVE
+from cspmodels import EFFICIENCY, FRACTION, POSITIVE
 from cspmodels.flowsheets.parameters import Number
 
 CYCLE = {
     "gross_power": Number("W", (1e3, 2e9), "the generator's output at the design point", ("gross_power",)),
     "live_steam_pressure": Number("Pa", (5e5, 2.1e7), "at the design point", ("hp.inlet.p",)),
+    "pressure_holding": Number("", FRACTION, "0 for sliding pressure, 1 for fixed", ("governor.holding",)),
     "reheat_ratio": Number("", (0.02, 0.8), "the reheat pressure over the live steam's", ("reheat_ratio",)),
     "design_condenser_pressure": Number("Pa", (1e3, 2e5), "at the design point", ("condenser.inlet.p",)),
     "hp_efficiency": Number("", EFFICIENCY, "the high-pressure turbine's, isentropic", ("hp.efficiency",)),
@@ -38,6 +39,7 @@ CYCLE = {
 PADILLA_CYCLE = {
     "gross_power": 50e6,
     "live_steam_pressure": 90e5,
+    "pressure_holding": 0.0,
     "reheat_ratio": 0.19,
     "design_condenser_pressure": 0.08e5,
     "hp_efficiency": 0.855,

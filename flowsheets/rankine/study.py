@@ -78,3 +78,6 @@ class Rankine(Ready):
         solution = self.configure(given).solve()
         results = Formula(_results, {name: solution.link(path) for name, path in _READ.items()}).results
         return Outcome(results, solution.warnings)
+
+
+READY = Rankine

@@ -7,24 +7,24 @@ from cspmodels.components import Condenser, WetCoolingTower
 from cspmodels.correlations import smooth_step
 from cspmodels.flowsheets.rankine.cycle import SteamCycle
 from cspmodels.media import ConstantCpLiquid
-from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS
+from cspmodels.symbolic import ATMOSPHERE
 
 
 class WetCooledCycle(SteamCycle):
     """The steam cycle with a condenser and a wet cooling tower.
 
-    The cooling water circulates at its design flow. The fans slow down as the condenser cools below
-    `full_fan_temperature`, which saves their power and holds the exhaust near the lowest pressure that is of any use.
+    The cooling water circulates at its design flow. The fans slow down as the condenser nears
+    `least_condenser_pressure`, below which the turbine's exhaust would choke and gain nothing.
     """
 
     rated_temperature = Variable("K", nominal=663.15, bounds=POSITIVE)
-    temperature_offset = Signal("delta_K", nominal=10.0, default=0.0)  # the fluid's, from the rated temperature
+    temperature_span = Variable("delta_K", nominal=100.0)  # how far below its rated temperature the fluid is of use
+    temperature_offset = Signal(default=0.0)  # the fluid's temperature less the rated one, over that span
     wet_bulb = Signal("K", nominal=293.15, bounds=POSITIVE)
     moisture = Signal(default=0.7, bounds=FRACTION)  # assumed for the design point, on which it has little effect
-    # All assumed. They hold the condenser above about 0.03 bar.
-    full_fan_temperature = Variable("K", default=ZERO_CELSIUS + 40, bounds=POSITIVE)
-    fan_band = Variable("delta_K", default=22.0, bounds=POSITIVE)
-    least_fan_speed = Variable(default=0.1, bounds=POSITIVE)
+    least_condenser_pressure = Variable("Pa", nominal=4e3, bounds=POSITIVE)
+    fan_band = Variable("delta_K", default=12.0, bounds=POSITIVE)  # assumed
+    least_fan_speed = Variable(default=0.05, bounds=POSITIVE)  # assumed: the draught with the fans off
 
     heat_rejected = Variable("W", nominal=8e7)  # by condenser and generator
     cooling_power = Variable("W", nominal=1e6)
@@ -43,12 +43,14 @@ class WetCooledCycle(SteamCycle):
 
     def equations(self) -> Equations:
         yield from super().equations()
-        tower, least = self.tower, self.least_fan_speed
-        warm = smooth_step(
-            1
-            + (self.condenser.inlet.two_phase.T_sat(self.condenser.inlet.p) - self.full_fan_temperature) / self.fan_band
-        )
-        yield "fluid temperature", *self.inlet.T.equals(self.rated_temperature + self.temperature_offset)
+        tower, least, T_sat = self.tower, self.least_fan_speed, self.condenser.inlet.two_phase.T_sat
+        # The fans are nearly off at the least pressure, which lies a little way into their band.
+        warm = smooth_step(0.2 + (T_sat(self.condenser.inlet.p) - T_sat(self.least_condenser_pressure)) / self.fan_band)
+        # A boiler that is held at its pressure makes no steam from fluid near its saturation temperature.
+        held, to_boiling = self.governor.holding, self.rated_temperature - T_sat(self.governor.rated_pressure)
+        temperature = self.rated_temperature + self.temperature_offset * self.temperature_span
+        yield "temperature span", self.temperature_span, (1 - held) * 100 + held * 0.75 * to_boiling
+        yield "fluid temperature", *self.inlet.T.equals(temperature)
         yield "fan control", tower.fan_speed, least + (1 - least) * warm
         yield "heat rejected", self.heat_rejected, self.condenser.heat + self.generator.loss
         yield "cooling power", self.cooling_power, tower.fan_power + tower.pump_power

@@ -37,6 +37,7 @@ PLANT = {
     **_optics("aperture_width", "m", POSITIVE, "of a collector"),
     **_optics("collector_length", "m", POSITIVE, "of each of a loop's six collectors"),
     **_optics("focal_length", "m", POSITIVE, "of a collector"),
+    **_optics("least_unshaded", "", (0, 0.9), "the lit share of a row below which it collects nothing"),
     **_optics("stow_angle", "rad", (0, math.pi / 3), "the collectors' lowest aim above the horizon"),
     **{k: v for n in "1234" for k, v in _optics(f"iam{n}", "", UNBOUNDED, f"incidence modifier: of θ^{n}").items()},
     **{k: v for n in "12" for k, v in _optics(f"iam_cos{n}", "", UNBOUNDED, f"likewise: of θ^{n} / cos θ").items()},
@@ -71,6 +72,8 @@ PLANT = {
     "startup_energy": Number(
         "s", (60, 7200), "the heat of a cold start, as time at design heat", ("block.startup_energy",)
     ),
+    "startup_time": Number("s", (600, 14400), "the shortest cold start", ("block.startup_time",)),
+    "cooling_time": Number("s", (600, 1e6), "over which an idle block cools", ("block.cooling_time",)),
     "tracking_power": Number("W/m^2", NOT_NEGATIVE, "the drives' power, by aperture", ("tracking_power",)),
     "fixed_load": Number("", FRACTION, "electricity used at all times, over gross_power", ("fixed_load",)),
     "auxiliary_load": Number("", FRACTION, "other electricity used, over the generator's output", ("auxiliary_load",)),
@@ -83,6 +86,7 @@ BLOCK = {
     ),
     **CYCLE,
     "design_wet_bulb": Number("K", _celsius(5, 32), "for which the cooling tower is sized", ("wet_bulb",)),
+    "least_condenser_pressure": Number("Pa", (1.5e3, 5e4), "near which the fans stop", ("least_condenser_pressure",)),
     "tower_approach": Number("delta_K", POSITIVE, "the cold water over the design wet bulb", ("tower.approach",)),
     "condenser_terminal_difference": Number(
         "delta_K", POSITIVE, "at the design point", ("condenser.terminal_difference",)

@@ -56,9 +56,10 @@ class TroughPlant(Flowsheet):
     def equations(self) -> Equations:
         field, optics, block, ambient = self.field, self.field.loop.optics, self.block, self.ambient
         coldest, warmest = AIR_RANGES["wet_bulb"]
-        yield "most flow", self.control.most_flow, self.maximum_load * block.rated_flow
+        yield "most flow", self.control.most_flow, self.pump.rated_flow * block.flow_wanted
+        yield "supply", block.supply, field.absorbable - field.receiver_loss - field.header_loss
         yield "start", block.start_temperature, self.control.outlet_temperature - self.start_margin
-        yield "pump's size", self.pump.rated_flow, self.control.most_flow
+        yield "pump's size", self.pump.rated_flow, self.maximum_load * block.rated_flow
         yield "pump's command", self.pump.load, self.control.flow / self.pump.rated_flow
         yield "heater's size", self.freeze_heater.capacity, self.freeze_heater_capacity * field.aperture
         yield "wet bulb", block.cycle.wet_bulb, clip(ambient.wet_bulb, coldest, warmest)

@@ -22,6 +22,7 @@ PADILLA = {
     "collector_length": 99.0,
     "focal_length": 1.71,
     "aperture_share": 1.0,
+    "least_unshaded": 0.0,
     "iam1": -2.2307e-4 * _DEGREES,
     "iam2": -1.1e-4 * _DEGREES**2,
     "iam3": 3.18596e-6 * _DEGREES**3,
@@ -56,7 +57,10 @@ PADILLA = {
     "minimum_load": 0.2,
     "start_margin": 65.0,
     "startup_energy": 0.2 * 3600,
+    "startup_time": 0.5 * 3600,
+    "cooling_time": 2 * 3600,  # assumed
     "design_wet_bulb": ZERO_CELSIUS + 20,
+    "least_condenser_pressure": 1.25 * 3386.39,
     "tower_approach": 5.0,
     "condenser_terminal_difference": 3.0,
     **PADILLA_CYCLE,
@@ -100,9 +104,17 @@ SAM = PADILLA | {
     "extra_heat_capacity": 4.5 * 3600,
     # Calibrated to SAM's own piping loss for this field: 0.217 MW, at 320 K above the air.
     "header_loss_coefficient": 0.217e6 / 320 / 287760,
+    # Calibrated to the heat that SAM's field gives up as it cools by night, 0.87 MWh/K.
+    "header_mass": 3.0,
+    "pressure_holding": 1.0,
+    # SAM's condenser is at 38 °C by design. The turbine is calibrated to the rated efficiency there, 50/128.7.
+    "design_condenser_pressure": 6633.0,
+    "lp_efficiency": 0.8776,
+    "least_unshaded": 0.5,
     "htf_pump_efficiency": 0.85,
     "least_loop_flow": 1.0,
     "freeze_temperature": ZERO_CELSIUS + 150,
+    "cooling_time": 900.0,  # SAM charges a full start after any stop, and its stops last an hour or more
     "tracking_power": 125 / 545,
     "fixed_load": 0.0055,
     # The gap between 50 MWe and table 4.7's 37.6 % of 128.7 MW, less the cycle's pumps, which are modelled here.

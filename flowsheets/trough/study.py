@@ -70,6 +70,7 @@ class Trough(Ready):
         plant.fix(
             {
                 plant.block.rated_flow: design.link("rated_htf_flow"),
+                plant.block.temperature_span: design.link("temperature_span"),
                 plant.block.rated_heat: design.link("heat_input"),
                 plant.block.rated_temperature: given.links["outlet_temperature"],
                 plant.control.outlet_temperature: given.links["outlet_temperature"],
@@ -131,3 +132,6 @@ def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
     arguments = {name: year.link(path, integrated=True) for name, path in integrals.items()}
     arguments |= {"aperture": year.link("field.aperture"), "rated": given.links["gross_power"]}
     return Formula(formulas, arguments | {name: given.links[name] for name in COSTS}).results
+
+
+READY = Trough

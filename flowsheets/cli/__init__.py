@@ -1,0 +1,40 @@
+"""The `cspmodels` command. Each subcommand is a module with `arguments(parser)` and `execute(options)`."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from typing import NoReturn
+
+from cspmodels import CspError
+from cspmodels.flowsheets.cli import listing, run, validate, weather
+
+COMMANDS = {"list": listing, "run": run, "weather": weather, "validate": validate}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise CspError(f"{message}. See `{self.prog} --help`.")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command, and return its exit status: 2 after a user's mistake."""
+    parser = _Parser(prog="cspmodels", description="Equation-oriented models of concentrating solar power plants.")
+    parser.add_argument("--version", action="version", version=f"cspmodels {version('cspmodels')}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, module in COMMANDS.items():
+        module.arguments(commands.add_parser(name, help=module.__doc__, description=module.__doc__))
+    try:
+        options = parser.parse_args(arguments)
+        return COMMANDS[options.command].execute(options) or 0
+    except CspError as error:
+        print(f"cspmodels: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    except BrokenPipeError:  # the reader has left, as `head` does; without this, closing stdout would complain
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1

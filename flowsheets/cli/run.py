@@ -1,0 +1,101 @@
+"""Size a ready flowsheet and run it."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable
+
+from cspmodels import CspError
+from cspmodels.core.units import label
+from cspmodels.flowsheets import Report, catalogue
+from cspmodels.flowsheets.cli import display
+
+
+def case_arguments(parser: argparse.ArgumentParser) -> None:
+    """The arguments that say what to run, and where the outcome goes."""
+    parser.add_argument("name", help="a flowsheet, as `cspmodels list` shows them")
+    parser.add_argument("--preset", help="the parameter set to start from (default: the flowsheet's first)")
+    parser.add_argument("--weather", metavar="FILE", help="a weather file, or a built-in year: daggett or tampa")
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help='change a parameter; a bare number is SI: --set loops=100 --set "outlet_temperature=385 degC"',
+    )
+    parser.add_argument("--gradient", metavar="RESULT", help="differentiate a result by every continuous parameter")
+    parser.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+    parser.add_argument("--out", metavar="DIR", help="write the results, series and figures into a folder")
+
+
+arguments = case_arguments
+
+
+def assignments(texts: Iterable[str], flag: str, form: str = "KEY=VALUE") -> dict[str, str]:
+    """The keys and values of a repeated option."""
+    found = {}
+    for text in texts:
+        key, equals, value = (part.strip() for part in text.partition("="))
+        if not (key and equals and value):
+            raise CspError(f"{flag} takes {form}, not {text!r}.")
+        found[key] = value
+    return found
+
+
+def settings(options: argparse.Namespace) -> dict[str, str]:
+    """The parameters given with --set, checked."""
+    found = assignments(options.set, "--set")
+    catalogue.look_up(options.name, options.preset, found)
+    return found
+
+
+def execute(options: argparse.Namespace) -> None:
+    report = catalogue.run(options.name, options.preset, options.weather, options.gradient, **settings(options))
+    present(report, options, options.gradient)
+
+
+def present(report: Report, options: argparse.Namespace, differentiated: str | None) -> None:
+    """Print a report, and then write it: a folder that cannot be written loses nothing."""
+    if options.json:
+        print(report.to_json())
+    else:
+        _summary(report, differentiated)
+    if options.out:
+        report.write(options.out)
+
+
+def _summary(report: Report, differentiated: str | None) -> None:
+    display.say(
+        f"{report.name}, preset {report.preset}" + (f"\nWeather: {report.weather}" if report.weather else "") + "\n"
+    )
+    display.table(["Result", ">Value"], report.results.items())
+    if report.waterfall:
+        whole = report.waterfall[0][1]
+        rows = [
+            (
+                name if total else f"  {name}",
+                f"{round(amount, 2) + 0:,.2f}",
+                f"{round(100 * amount / whole, 1) + 0:.1f}" if whole else "",
+            )
+            for name, amount, total in report.waterfall
+        ]
+        display.table(["Energy", ">GWh", ">%"], rows, bold=[i for i, row in enumerate(report.waterfall) if row[2]])
+    if differentiated and report.gradient:
+        result, kinds = report.results[differentiated], catalogue.find(report.name).parameters
+        elasticity = {key: slope * report.parameters[key] / (result or 1) for key, slope in report.gradient.items()}
+        display.say(f"Gradient of {differentiated}. An elasticity is its change in % for 1 % more of the parameter.\n")
+        display.table(
+            ["Parameter", ">Value", "Unit", ">Derivative", ">Elasticity"],
+            (
+                (
+                    key,
+                    report.parameters[key],
+                    label(getattr(kinds[key], "unit", "")),
+                    f"{report.gradient[key] + 0:.4g}",
+                    f"{round(elasticity[key], 4) + 0:.4f}",
+                )
+                for key in sorted(elasticity, key=lambda key: -abs(elasticity[key]))
+            ),
+        )
+    for warning in report.warnings:
+        display.say(f"Warning: {warning}")

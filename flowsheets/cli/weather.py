@@ -1,0 +1,42 @@
+"""Show what is understood of a weather file."""
+
+from __future__ import annotations
+
+import argparse
+import json
+
+from cspmodels.flowsheets.cli import display
+from cspmodels.flowsheets.report import FORMAT_VERSION
+from cspmodels.symbolic import ZERO_CELSIUS
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", help="a weather file, or a built-in year: daggett or tampa")
+    parser.add_argument("--json", action="store_true", help="print JSON, and nothing else")
+
+
+def execute(options: argparse.Namespace) -> None:
+    from cspmodels.weather import read_weather  # pandas is slow to import, and other commands do without
+
+    weather = read_weather(options.file)
+    site, data = weather.site, weather.data
+    facts = {
+        "source": weather.source,
+        "site": site.name,
+        "latitude": site.latitude,
+        "longitude": site.longitude,
+        "elevation_m": site.elevation,
+        "utc_offset_h": site.utc_offset,
+        "start": data.index[0].isoformat(),
+        "step_s": weather.step,
+        "hours": weather.hours,
+        "dni_kWh_m2": weather.dni_kWh_m2,
+        "mean_dry_bulb_degC": float(data["dry_bulb"].mean()) - ZERO_CELSIUS,
+        "mean_wind_speed_m_s": float(data["wind_speed"].mean()),
+    }
+    if options.json:
+        print(json.dumps({"format_version": FORMAT_VERSION, **facts, "warnings": weather.warnings}, indent=2))
+        return
+    display.table(["Fact", "Value"], facts.items())
+    for warning in weather.warnings:
+        display.say(f"Warning: {warning}")

@@ -1,0 +1,56 @@
+"""The steam cycle (Padilla 2011, chapter 4).
+
+Departures from the printed text:
+
+- Table 4.7 needs a generator efficiency of 0.98, where eq. 4.155 gives 0.978. Its net work of 48,385.9 kW is a misprint
+  for chapter 6's 49,312.8, and its oil flow is the sum of two rows.
+- The oil's enthalpy is the integral of its specific heat (eq. C.2), not the separate fit C.3. That is the whole
+  difference in the oil's flow.
+- The last term of eq. 4.159 is read as ψ9 T* ln P*, with T* in °C. As printed, doubling the condenser pressure would
+  cost 15 % of the power, not 5 %.
+- The source refuses a point at which an extraction turns negative. Here a closed heater's non-return valve shuts, with
+  a warning; such points are left out of the comparison with eq. 4.159.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator
+
+from cspmodels.flowsheets import run
+from cspmodels.flowsheets.validation import Case
+from cspmodels.symbolic import ZERO_CELSIUS
+
+#: Table 4.9.
+PSI = (-7.118, 8.864e-2, -1.228e-1, 10.957, -3.839, -2.202e-1, -1.477e-2, 1.567e-2, 6.326e-1, 1.532e-1)
+
+
+def fitted_net_power(flow: float, celsius: float, bar: float) -> float:
+    """Net power over the nominal one, by eq. 4.159."""
+    m, T, p = math.log(flow), celsius / 390, math.log(bar / 0.08)
+    return math.exp(
+        sum(a * b for a, b in zip(PSI, (1, m, m * m, T, T * T, p, p * p, m * p, m * T, T * p), strict=True))
+    )
+
+
+def cases() -> Iterator[Case]:
+    design = run("rankine").results
+    yield Case("Table 4.7: steam flow, kg/s", 54.81, design["steam_flow_kg_s"], 0.001)
+    yield Case("Table 4.7: heat input, MW", 128.7135, design["heat_input_MW"], 0.001)
+    yield Case("Table 4.7: heat rejected, MW", 78.3803, design["heat_rejected_MW"], 0.001)
+    yield Case("Table 4.7: net power, MW", 49.3128, design["net_power_MW"], 0.001)
+    yield Case("Table 4.7: oil flow, kg/s", 542.1, design["htf_flow_kg_s"], 0.005)
+    yield Case("Table 4.7: oil return, °C", 292.6, design["htf_return_degC"], 0.005)
+    for celsius in (390, 350, 310):
+        pairs = []
+        for flow, bar in itertools.product((0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0), (0.04, 0.08, 0.15, 0.3)):
+            report = run(
+                "rankine", htf_flow_fraction=flow, condenser_pressure=bar * 1e5, htf_temperature=celsius + ZERO_CELSIUS
+            )
+            if not report.warnings:
+                pairs.append(
+                    (fitted_net_power(flow, celsius, bar), report.results["net_power_MW"] / design["net_power_MW"])
+                )
+        name = f"Eq. 4.159 at {celsius} °C: net over nominal power, worst of {len(pairs)} points (0.3-1 flow, 0.04-0.3 bar)"
+        yield Case(name, *max(pairs, key=lambda pair: abs(pair[0] - pair[1])), 0.03, relative=False)

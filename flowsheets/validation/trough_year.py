@@ -1,0 +1,39 @@
+"""A trough plant's year (Padilla 2011, chapter 6, and NREL's SAM).
+
+Padilla's years use monthly mean weather, as the built-in ones do. His holds 6-7 % more direct sunlight than the TMY3
+files, to which ours is scaled, and he charges nothing for start-up.
+
+SAM (PySAM 7.1, physical trough) is a peer, not a measurement. The `sam` preset takes SAM's inputs, including fixed
+boiler pressure, and two values calibrated to what SAM computes for this field: its piping loss and its heat capacity.
+Nothing is fitted to a yearly total. Hour by hour at Daggett, our surplus has three causes in SAM's results:
+
+- At its design wet bulb SAM's cycle gives an efficiency of 0.378, though it is rated, like ours, at 0.3885. Our
+  throttled cycle is the poorer one below two thirds of full load, which takes back about half of that.
+- SAM's field balance leaves 4.5 GWh of heat (1.4 %) unaccounted for, mostly in start-up hours, and the oil pump's
+  2 GWh of work does not reach its oil.
+- SAM leaves the field off for 23 hours in which it could absorb over 45 MW, and then starts again: about 1.5 %.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cspmodels.flowsheets import run
+from cspmodels.flowsheets.validation import Case, reference_file
+
+
+def cases() -> Iterator[Case]:
+    daggett, tampa = run("trough").results, run("trough", weather="tampa", loops=136).results
+    yield Case("Table 6.4, Daggett, 88 loops: net energy, GWh", 120.7, daggett["net_energy_GWh"], 0.08)
+    yield Case("Table 6.4, Daggett, 88 loops: nominal LCOE, $/kWh", 0.255, daggett["lcoe_nominal_usd_kWh"])
+    yield Case("Table 6.4, Daggett, 88 loops: real LCOE, $/kWh", 0.207, daggett["lcoe_real_usd_kWh"])
+    yield Case("Table 6.3, Tampa, 136 loops: net energy, GWh", 113.8, tampa["net_energy_GWh"])
+    for site, file, gross, net, water in (
+        ("Daggett", "daggett_723815_tmy3.csv", 116.946, 107.007, 383.6),
+        ("Tampa", "tampa_tmy3_sam.csv", 81.745, 73.476, 293.7),
+    ):
+        path = reference_file(f"weather/{file}")
+        ours = run("trough", "sam", path).results if path else {}
+        yield Case(f"SAM, {site} TMY3: gross energy, GWh", gross, ours.get("gross_energy_GWh"), 0.05)
+        yield Case(f"SAM, {site} TMY3: net energy before availability, GWh", net, ours.get("net_energy_GWh"))
+        yield Case(f"SAM, {site} TMY3: water, 1,000 m³", water, ours["water_m3"] / 1e3 if ours else None)
