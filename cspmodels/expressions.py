@@ -33,9 +33,10 @@ def unroll(definitions: Mapping[Any, Expr]) -> Expr:
 
 
 def cse(expression: Expr) -> Expr:
-    """An SX, or a list of them, with equal subexpressions merged: like `ca.cse`, but fast with lookups.
+    """An SX, or a list of them, with equal subexpressions merged: use it in place of `ca.cse`.
 
-    `ca.cse` compares called functions by serialising them at every call, which takes tens of milliseconds for a table.
+    That serialises a property table at every call to it, which takes tens of milliseconds, and it can take one symbol
+    for another of the same name.
     """
     if isinstance(expression, list):
         offsets = np.cumsum([0, *(part.numel() for part in expression)]).tolist()
@@ -43,7 +44,7 @@ def cse(expression: Expr) -> Expr:
         return [ca.reshape(column, part.shape) for column, part in zip(merged, expression, strict=True)]
     symbols = ca.symvar(expression)
     program = ca.Function("program", [ca.vertcat(ca.SX(0, 1), *symbols)], [expression])
-    if not program.find_functions(0):
+    if not program.find_functions(0) and len({symbol.name() for symbol in symbols}) == len(symbols):
         return ca.cse(expression)
     originals, result = program.instructions_sx(), ca.SX(expression.sparsity())
     # Replay the program, making each distinct operation once. `made` keeps every node alive, so ids identify them.
@@ -75,3 +76,13 @@ def _apply(op: int, function: ca.Function | None, operands: list[ca.SX]) -> list
     if function is not None:
         return ca.SX.call(function, operands)
     return [ca.SX.unary(op, *operands) if len(operands) == 1 else ca.SX.binary(op, *operands)]
+
+
+def hoist(expressions: list[Expr], given: Expr) -> tuple[list[Expr], Expr, Expr]:
+    """Expressions with new symbols for all their parts that depend on `given` alone; the symbols; and those parts."""
+    rest, new, parts = ca.extract_parametric(expressions, given, {"extract_trivial": True})
+    symbols, values = column(new), column(parts)
+    # Where a part calls a property table, CasADi leaves it in terms of the other new symbols.
+    while symbols.numel() and ca.depends_on(values, symbols):
+        values = ca.substitute(values, symbols, values)
+    return list(rest), symbols, values

@@ -11,7 +11,7 @@ class SurfaceExchanger(Component):
     heat = Variable("W", nominal=1e6)
     rated_flow = Variable("kg/s", bounds=NOT_NEGATIVE)
     load = Variable(default=1.0)
-    flow_exponent = Variable(default=0.8, bounds=(0.0, 1.0))
+    flow_exponent = Variable(default=0.8, bounds=NOT_NEGATIVE)
 
     def conductance(self) -> Expr:
         """UA at the present load. The floor leaves a stopped stream the contact that fixes its temperature."""

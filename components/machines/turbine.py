@@ -22,11 +22,9 @@ class Turbine(Flowsheet):
     efficiency = Variable(nominal=0.85, bounds=EFFICIENCY)
     power = Variable("W", nominal=1e7)
 
-    def __init__(self, name: str, *, stages: int = 1, density_correction: bool = True, **fixed: Any) -> None:
+    def __init__(self, name: str, *, stages: int = 1, **fixed: Any) -> None:
         super().__init__(name)
-        self.stages = self.declare_many(
-            "stage", stages, lambda: TurbineStage("", density_correction=density_correction)
-        )
+        self.stages = self.declare_many("stage", stages, lambda: TurbineStage(""))
         self.inlet, self.outlet = self.stages[0].inlet, self.stages[-1].outlet
         # The efficiency from the casing's inlet to each stage's outlet, over `efficiency`.
         self._lines = self.declare_many("line_factor", stages, lambda: Variable(default=1.0))

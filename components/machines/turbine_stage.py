@@ -1,7 +1,5 @@
 from __future__ import annotations
 
-from typing import Any
-
 import casadi as ca
 
 from cspmodels import (
@@ -22,9 +20,8 @@ from cspmodels import (
 class TurbineStage(Component):
     """An adiabatic expansion between two extractions, with its valves wide open (Padilla 2011, eqs. 4.59-4.63).
 
-    The flow follows Stodola's ellipse, m = flow_constant · √((p_in² − p_out²) ρ_in / p_in). Without
-    `density_correction`, it is Padilla's eq. 4.61, which takes p_in/ρ_in as constant; the flow constant is then
-    for a nominal 2.5e5 J/kg. The efficiency falls with load by Bartlett's curve, made for 0.2 to 1.1 of rated flow.
+    The flow follows Stodola's ellipse, m = flow_constant · √((p_in² − p_out²) ρ_in / p_in); eq. 4.61 is that with
+    p_in/ρ_in constant. The efficiency falls with load by Bartlett's curve, made for 0.2 to 1.1 of the rated flow.
     """
 
     inlet = Inlet()
@@ -36,19 +33,14 @@ class TurbineStage(Component):
     rated_flow = Variable("kg/s", bounds=NOT_NEGATIVE)
     load = Variable(default=1.0)
 
-    def __init__(self, name: str, *, density_correction: bool = True, **fixed: Any) -> None:
-        super().__init__(name, **fixed)
-        self._density_correction = density_correction
-
     def equations(self) -> Equations:
         inlet, outlet, load = self.inlet, self.outlet, self.load
         ideal_drop = inlet.h - inlet.medium.h_isentropic(inlet.p, inlet.h, outlet.p)
         part_load = 1 - (0.191 - 0.409 * load + 0.218 * load**2)
-        pv = inlet.p / inlet.rho if self._density_correction else 2.5e5
         yield "mass", outlet.m, inlet.m
         yield "load", inlet.m, load * self.rated_flow
         # Solved for the inlet pressure, the ellipse is nearly linear, and has a root whatever the flow.
-        yield "Stodola", inlet.p, ca.sqrt(outlet.p**2 + pv * (inlet.m / self.flow_constant) ** 2)
+        yield "Stodola", inlet.p, ca.sqrt(outlet.p**2 + inlet.p / inlet.rho * (inlet.m / self.flow_constant) ** 2)
         yield "efficiency", outlet.h, inlet.h - self.efficiency * part_load * ideal_drop
         yield "power", self.power, inlet.m * (inlet.h - outlet.h)
         yield "shaft", self.shaft.power, -self.power

@@ -88,7 +88,7 @@ class ReceiverSegment(Component):
         return fin / tube.bracket_spacing
 
     def _air_film(self, D: Expr, excess: Expr) -> Expr:
-        """Mixed convection from a cylinder that is `excess` warmer than the air, W/(m² K), with the air's properties."""
+        """Mixed convection from a cylinder that is `excess` warmer than the air, W/(m² K)."""
         air, ambient, T = Air(), self._ambient, self._ambient.dry_bulb
         mu, k = air.viscosity(T), air.conductivity(T)
         nu, Pr = mu / air.density(ambient.pressure, T), mu * air.specific_heat(T) / k

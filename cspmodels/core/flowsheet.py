@@ -118,7 +118,7 @@ class Flowsheet(Component):
         if self._assembled is None:
             sheets = list(self._walk(Flowsheet))
             joints = [joint for sheet in sheets for joint in sheet._joints]
-            wiring = [(sheet, equation) for sheet in sheets for equation in sheet._wiring()]
+            wiring: list[tuple[Node, Any]] = [(sheet, equation) for sheet in sheets for equation in sheet._wiring()]
             junctions = [junction for sheet in sheets for junction in sheet._junctions]
             for ports in circuits.groups(dict.fromkeys(itertools.chain(self._walk(HeatPort), *junctions)), junctions):
                 wiring += [(ports[0], equation) for equation in ports[0]._junction(ports)]

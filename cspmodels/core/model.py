@@ -122,14 +122,14 @@ class Model:
         return limits
 
     def bound_limits(self, variable: Variable) -> list[tuple[Node, Limit]]:
-        """A merged variable's bounds, as limits."""
+        """A merged variable's bounds as limits. Even with none it has one, which a NaN breaks."""
         limits: list[tuple[Node, Limit]] = []
         for sign, side, bound in zip((1, -1), (0, 1), self.bounds(variable), strict=True):
             if math.isfinite(bound):
                 member = next(member for member in self.members[variable] if member.bounds[side] == bound)
                 margin = (variable - bound) * (sign / abs(self.nominal(variable) or 1.0))
                 limits.append((member, Limit(margin, f"it comes to {{:.6g}}, but must be {member._range()}", variable)))
-        return limits
+        return limits or [(variable, Limit(1e300 - abs(variable), "it comes to {}, not a finite number", variable))]
 
 
 def _gather(component: Component, variables: list[Variable]) -> list[Equation]:

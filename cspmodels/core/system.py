@@ -49,10 +49,11 @@ class System:
         self.iterated = [variable for block in self.blocks for variable in block.iterated]
         self.residuals = [equation for block in self.blocks for equation in block.residuals]
 
-        self.x, self.p = column(self.iterated), column(self.given)
+        self.x, self.p = ca.SX.sym("x", len(self.iterated)), ca.SX.sym("p", len(self.given))
         explicit = {variable: value for block in self.blocks for variable, value in block.explicit.items()}
-        self._explicit = column(explicit)
-        self._values = unroll(explicit)
+        roots, fresh = column([*self.iterated, *self.given]), ca.vertcat(self.x, self.p)
+        self._symbols = ca.vertcat(roots, column(explicit))
+        self._values = ca.vertcat(fresh, ca.substitute(unroll(explicit), roots, fresh))
         self.residual = cse(self.express(equation.residual for equation in self.residuals))
 
     def _take_known(self) -> list[Equation]:
@@ -82,7 +83,7 @@ class System:
 
     def express(self, expressions: Iterable[Expr]) -> Expr:
         """Quantities, or expressions of them, as a column in terms of x and p."""
-        return ca.substitute(self.model.rewrite(column(expressions)), self._explicit, self._values)
+        return ca.substitute(self.model.rewrite(column(expressions)), self._symbols, self._values)
 
     @cached_property
     def limits(self) -> list[tuple[Node, Limit]]:

@@ -27,7 +27,7 @@ class Air(CaloricMedium):
 
     def _mix(self, name: str, vapour_share: float) -> None:
         cp = (1 - vapour_share) * _CP_AIR + vapour_share * _CP_VAPOUR
-        super().__init__(name, (ZERO_CELSIUS - 70, ZERO_CELSIUS + 1000), cp.coef.tolist())
+        super().__init__(name, (ZERO_CELSIUS - 70, ZERO_CELSIUS + 1000), cp.coef.astype(float).tolist())
         self._R = (1 - vapour_share) * R_AIR + vapour_share * R_VAPOUR
         self.nominal = (ATMOSPHERE, 1e5)
 

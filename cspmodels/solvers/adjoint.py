@@ -53,7 +53,8 @@ def sweep(
         fast, careful = _build(stages, quantities)
         stages.built[key] = [*(compiled([fast]) if compile else [fast]), careful]
     kernel, slow = (Kernel(f) for f in stages.built[key])
-    row, kernel.inputs[1][:], weight, later = kernel.inputs[0], constants, *kernel.inputs[2:]
+    row, fixed, weight, later = kernel.inputs
+    fixed[:] = constants
     by_base, by_constants, error = kernel.outputs
 
     total = np.zeros(len(constants))

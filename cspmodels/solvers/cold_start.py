@@ -29,7 +29,7 @@ class Guesser:
         model = system.model
         self.model, self.values, self.remember = model, values, remember
         self.port_of = {model.merged[v]: (port, v.name) for port in model.ports for v in (port.m, port.p, port.h)}
-        self.neighbours = defaultdict(list)
+        self.neighbours: dict[Variable, list[Variable]] = defaultdict(list)
         for ports in circuits.siblings(model.ports):
             for name in "mph":
                 group = [model.merged[getattr(port, name)] for port in ports]
@@ -67,7 +67,7 @@ class Guesser:
 
 
 def solve_by_blocks(system: System, p: np.ndarray, remember: bool) -> np.ndarray:
-    """The best x that solving each block in turn gives. `remember` starts from earlier solutions where there are any."""
+    """The best x that solving each block in turn gives. `remember` starts from any earlier solutions."""
     values = dict(zip(system.given, p.tolist(), strict=True))
     guess = Guesser(system, values, remember)
     by_symbol = {variable._symbol.element_hash(): variable for variable in [*system.given, *system.unknowns]}

@@ -29,7 +29,7 @@ class Kernel:
         for bind, arrays in ((self._buffer.set_arg, self.inputs), (self._buffer.set_res, self.outputs)):
             for i, array in enumerate(arrays):
                 if array.size:
-                    bind(i, memoryview(array))
+                    bind(i, array.data)
 
     def __call__(self, *arguments: np.ndarray) -> list[np.ndarray]:
         for array, argument in zip(self.inputs, arguments, strict=True):

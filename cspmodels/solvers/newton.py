@@ -128,7 +128,7 @@ class Problem:
                 if np.abs(step).max(initial=0) < STEP_TOLERANCE:
                     return Attempt(np.clip(x + step * here.x_scale, lower, upper), True, errors)
             # A step stops short of a bound, since many equations have no slope on it.
-            room = (lower + 0.01 * (x - lower), upper - 0.01 * (upper - x)) if bounded else (lower, upper)
+            room = 0.99 * lower + 0.01 * x, 0.99 * upper + 0.01 * x
             better = self._descend(here, x, p, offset, errors, step, room)
             if better is None:
                 break

@@ -47,7 +47,7 @@ class Map(Component):
         self,
         name: str,
         flowsheet: Flowsheet,
-        inputs: Mapping[Key, tuple[Any, Any]],
+        inputs: Mapping[Any, tuple[Any, Any]],
         outputs: Sequence[Key],
         degree: int | Sequence[int] = 5,
     ) -> None:

@@ -11,7 +11,6 @@ import numpy as np
 from cspmodels.core import units
 from cspmodels.core.links import Link
 from cspmodels.core.model import Model
-from cspmodels.core.ports import FluidPort
 from cspmodels.core.solution import Result, Solution, Values
 from cspmodels.core.trajectory import Trajectory
 from cspmodels.core.variables import Quantity, Variable
@@ -57,9 +56,9 @@ def simulate(
     still = [rate for state, rate in model.states.items() if state not in set_states]
     try:
         start = Solution.find(model, {**fixed, **given, **dict(zip(driven, table[0].tolist(), strict=True))}, still)
-    except (SolveError, SpecificationError) as error:
+    except (SolveError, SpecificationError) as cause:
         hint = "\nA state with no `initial` value starts steady, which may not be possible." if still else ""
-        raise type(error)(f"The run has no consistent start. {error}{hint}") from None
+        raise type(cause)(f"The run has no consistent start. {cause}{hint}") from None
 
     method = SDIRK4 if counts is None else SDIRK2
     compile = bool((4 * len(table) if counts is None else counts.sum()) >= COMPILE_FROM_STEPS)
@@ -82,8 +81,8 @@ def simulate(
         error.partial = until(interval)
         raise error
     if steps.failure:
-        cause = describe_failure(stages.system, stages.careful.problem, steps.failure[1], solver.parameters())
-        error = SolveError(f"No step could be taken from {_when(times[0] + sum(steps.lengths))}. {cause}")
+        reason = describe_failure(stages.system, stages.careful.problem, steps.failure[1], solver.parameters())
+        error = SolveError(f"No step could be taken from {_when(times[0] + sum(steps.lengths))}. {reason}")
         error.partial = run
         raise error
     if passed := run._first_broken(fatal=False):
@@ -148,15 +147,13 @@ def _initial(model: Model, stages: Stages, initial: Mapping[Any, Any] | Result) 
         quantity = model.root._quantity(key)
         given[quantity] = quantity._accept(value)
 
-    neighbours = defaultdict(list)
+    neighbours: dict[Variable, list[Variable]] = defaultdict(list)
     for equation in model.equations if given else ():
         for variable in equation.variables:
             neighbours[variable] += equation.variables
     open_states = set(stages.states)
     for quantity in sorted(given, key=lambda quantity: model.identity(quantity)[0] not in model.states):
-        port = quantity._parent
-        near = [quantity] if isinstance(quantity, Variable) or not isinstance(port, FluidPort) else [port.h, port.p]
-        queue = [model.merged[variable] for variable in near]  # type: ignore[index]
+        queue = [v for v in reversed(model.identity(quantity)) if isinstance(v, Variable)]  # for T: h, then p
         seen = set(queue)
         for variable in queue:
             if variable in open_states:

@@ -16,7 +16,7 @@ from cspmodels.core.equation import Equation
 from cspmodels.core.model import Model
 from cspmodels.core.system import System
 from cspmodels.core.variables import Quantity, Variable
-from cspmodels.expressions import column, cse
+from cspmodels.expressions import cse, hoist
 from cspmodels.solvers.compiler import compiled
 from cspmodels.solvers.kernel import Kernel, function
 from cspmodels.solvers.newton import Attempt, Linearisation, continuation
@@ -34,7 +34,7 @@ class Stages:
     """The stage equations of a model: residual(z, [base, 1/τ, inputs, fixed values]) = 0."""
 
     def __init__(self, model: Model, inputs: Sequence[Quantity], fixed: Sequence[Quantity]) -> None:
-        held = {model.merged.get(quantity) for quantity in fixed}  # type: ignore[call-overload]
+        held = {model.identity(quantity)[0] for quantity in fixed}
         self.states = [state for state in model.states if state not in held]
         bases, inverse_tau = {state: Variable() for state in self.states}, Variable()
         steps = [
@@ -89,14 +89,12 @@ class Stages:
         fresh = ca.vertcat(lu.factors, 1 / (ca.fabs(z) + self.nominal))
         outputs = [ca.substitute(result, kept, fresh), fresh, result]
 
-        given = ca.vertcat(self.drive, self.constants)
-        (full, fresh, result), symbols, values = ca.extract_parametric(outputs, given, {"extract_trivial": True})
-        prepared = column(symbols)
+        (full, fresh, result), prepared, values = hoist(outputs, ca.vertcat(self.drive, self.constants))
         # The base comes with as many entries as z, which saves picking out the states at each stage.
         base = ca.SX.sym("base", self.size)
         base[self.index.tolist(), :] = self.base
         return [
-            function("prepare", [self.drive, self.constants], [column(values)]),
+            function("prepare", [self.drive, self.constants], [values]),
             function("newton", [z, base, prepared], [full, fresh]),
             function("chord", [z, base, prepared, kept], [result]),
         ]

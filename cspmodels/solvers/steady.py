@@ -49,7 +49,8 @@ class Steady:
 
     def solve(self, p: np.ndarray, start: Start | None = None) -> np.ndarray:
         """The verified solution x. `start` is (x, p) of a known solution nearby."""
-        refusals, failures = [], []
+        refusals: list[str] = []
+        failures = []
         with np.errstate(all="ignore"):
             for attempt in self._attempts(p, start, refusals):
                 if not attempt.converged:

@@ -33,6 +33,12 @@ CYCLE = {
             "reheater.cold_end_difference",
         ),
     ),
+    "ua_exponent": Number(
+        "",
+        (0, 1.5),
+        "the power of the oil's flow with which the steam generator's UA goes",
+        ("boiler.flow_exponent", "superheater.flow_exponent", "reheater.flow_exponent"),
+    ),
 }
 
 #: Padilla 2011, table 4.6. The generator's 0.98 is what its table 4.7 implies.
@@ -49,4 +55,5 @@ PADILLA_CYCLE = {
     "feed_pump_efficiency": 0.78,
     "heater_terminal_difference": 2.8,
     "pinch": 10.0,
+    "ua_exponent": 0.8,  # eqs. 4.19 and 4.30
 }

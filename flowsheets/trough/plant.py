@@ -14,7 +14,7 @@ from cspmodels.symbolic import ZERO_CELSIUS, clip
 if TYPE_CHECKING:
     from cspmodels.weather import Weather
 
-#: The air that the cycle must cover. Below this wet bulb the fans hold the condenser as it is; none on record is higher.
+#: The air that the cycle must cover. In colder air the fans hold the condenser as it is; warmer is not on record.
 AIR_RANGES = {"wet_bulb": (ZERO_CELSIUS, ZERO_CELSIUS + 34), "moisture": (0.0, 1.0)}
 
 

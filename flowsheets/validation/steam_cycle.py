@@ -1,11 +1,17 @@
 """The steam cycle (Padilla 2011, chapter 4).
 
+Eq. 4.159 is compared at 0.3-1.0 of the oil flow and 0.04-0.3 bar. At 390 °C it is missed at half flow and below, with
+a cold condenser. The fit does not follow its source's own rule that UA goes with the flow to the power 0.8
+(eq. 4.30): it follows 1.2, as the last row shows, and so do its fits of rejected heat and return temperature. That
+would make an exchanger less effective as its flow falls, so we keep 0.8.
+
 Departures from the printed text:
 
 - Table 4.7 needs a generator efficiency of 0.98, where eq. 4.155 gives 0.978. Its net work of 48,385.9 kW is a misprint
   for chapter 6's 49,312.8, and its oil flow is the sum of two rows.
 - The oil's enthalpy is the integral of its specific heat (eq. C.2), not the separate fit C.3. That is the whole
   difference in the oil's flow.
+- Stodola's law keeps the inlet's p/ρ, which eq. 4.61 takes as constant.
 - The last term of eq. 4.159 is read as ψ9 T* ln P*, with T* in °C. As printed, doubling the condenser pressure would
   cost 15 % of the power, not 5 %.
 - The source refuses a point at which an extraction turns negative. Here a closed heater's non-return valve shuts, with
@@ -42,15 +48,14 @@ def cases() -> Iterator[Case]:
     yield Case("Table 4.7: net power, MW", 49.3128, design["net_power_MW"], 0.001)
     yield Case("Table 4.7: oil flow, kg/s", 542.1, design["htf_flow_kg_s"], 0.005)
     yield Case("Table 4.7: oil return, °C", 292.6, design["htf_return_degC"], 0.005)
-    for celsius in (390, 350, 310):
+    for celsius, exponent in ((390, 0.8), (350, 0.8), (310, 0.8), (390, 1.2)):
         pairs = []
         for flow, bar in itertools.product((0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0), (0.04, 0.08, 0.15, 0.3)):
-            report = run(
-                "rankine", htf_flow_fraction=flow, condenser_pressure=bar * 1e5, htf_temperature=celsius + ZERO_CELSIUS
-            )
+            point = {"htf_flow_fraction": flow, "condenser_pressure": bar * 1e5, "ua_exponent": exponent}
+            report = run("rankine", None, None, None, htf_temperature=celsius + ZERO_CELSIUS, **point)
             if not report.warnings:
-                pairs.append(
-                    (fitted_net_power(flow, celsius, bar), report.results["net_power_MW"] / design["net_power_MW"])
-                )
-        name = f"Eq. 4.159 at {celsius} °C: net over nominal power, worst of {len(pairs)} points (0.3-1 flow, 0.04-0.3 bar)"
-        yield Case(name, *max(pairs, key=lambda pair: abs(pair[0] - pair[1])), 0.03, relative=False)
+                ours = report.results["net_power_MW"] / design["net_power_MW"]
+                pairs.append((fitted_net_power(flow, celsius, bar), ours))
+        name = f"Eq. 4.159, {celsius} °C, UA exponent {exponent}: net over nominal power, worst of {len(pairs)} points"
+        worst = max(pairs, key=lambda pair: abs(pair[0] - pair[1]))
+        yield Case(name, *worst, 0.03, relative=False, known_miss=(celsius, exponent) == (390, 0.8))

@@ -1,0 +1,69 @@
+"""What is said of a flowsheet with too much or too little fixed."""
+
+import pytest
+from models import sheet_of, simple_cycle
+
+from cspmodels import LimitError, SpecificationError
+from cspmodels.components import Heater, Mixer, Pipe, Pump, Sink, Source, Splitter, Valve
+from cspmodels.media import ConstantCpLiquid
+
+
+def complaint(sheet):
+    with pytest.raises(SpecificationError) as caught:
+        sheet.solve()
+    return str(caught.value)
+
+
+def test_errors_that_cancel_in_the_count_are_both_named():
+    both = sheet_of(simple_cycle("a"), simple_cycle("b"))
+    both.fix({"a.turbine.power": 1e6, "b.turbine.inlet.m": None})
+    over, _, under = complaint(both).partition("Under-specified by 1")
+    assert "Over-specified by 1" in over
+    assert "a.turbine.power" in over and "a.turbine.inlet.m" in over and "b.turbine" not in over
+    assert "The circuit through b.pump.inlet has no flow" in under and "a.pump" not in under
+
+
+def test_a_ring_with_no_pressure_level():
+    ring = sheet_of(Pump("pump", efficiency=0.8), Pipe("pipe", length=10, diameter=0.05), Heater("cooler"))
+    ring.connect("pump", "pipe", "cooler", "pump", medium=ConstantCpLiquid())
+    ring.fix({"pump.inlet.m": 1, "pump.inlet.T": 300})
+    assert "has no pressure level" in complaint(ring)
+
+
+def branches(first, second):
+    sheet = sheet_of(Source("feed", m=3, p=5e5, T=300), Splitter("split"), first, second, Mixer("mix"), Sink("drain"))
+    sheet.connect("feed", "split", medium=ConstantCpLiquid(density=1000))
+    sheet.connect("split.outlet1", first, "mix.inlet1")
+    sheet.connect("split.outlet2", second, "mix.inlet2")
+    sheet.connect("mix", "drain")
+    return sheet
+
+
+def test_parallel_branches_share_the_flow_by_their_resistances():
+    solution = branches(Valve("a", resistance=1e6), Valve("b", resistance=4e6)).solve()
+    assert [solution[key] for key in ("a.inlet.m", "b.inlet.m", "a.dp")] == pytest.approx([2, 1, 4000])
+
+
+def test_parallel_branches_cannot_both_have_their_drop_fixed():
+    message = complaint(branches(Valve("a", dp="1 bar"), Valve("b", dp="2 bar")))
+    assert "a.dp" in message and "b.dp" in message
+
+
+def test_one_quantity_fixed_under_two_names():
+    plant = simple_cycle()
+    plant.fix({"boiler.outlet.p": 1e7})
+    assert "boiler.outlet.p and turbine.inlet.p are equal, and both are fixed" in complaint(plant)
+
+
+def test_a_forgotten_connection():
+    sheet = sheet_of(Source("feed", medium=ConstantCpLiquid(), m=1, p=1e5, T=300), Heater("heater", heat=1))
+    sheet.connect("heater", medium=ConstantCpLiquid())
+    assert "Not connected: heater.inlet, heater.outlet" in complaint(sheet)
+
+
+def test_a_negative_flow_is_reported():
+    sheet = sheet_of(Source("feed", m=1, p=1e5, T=300), Splitter("split"))
+    sheet.connect("feed", "split", medium=ConstantCpLiquid())
+    sheet.fix({"split.outlet1.m": 3})
+    with pytest.raises(LimitError, match=r"split\.outlet2: the flow is negative, -2 kg/s"):
+        sheet.solve()

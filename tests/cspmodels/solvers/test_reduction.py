@@ -1,0 +1,65 @@
+import pytest
+from models import sheet_of, simple_cycle
+
+from cspmodels import CspError, LimitError, Map
+
+INPUTS = {"turbine.inlet.m": (0.4, 1.0), "turbine.inlet.T": ("450 degC", "550 degC")}
+OUTPUTS = ["turbine.power", "pump.power", "boiler.heat", "condenser.heat"]
+
+
+def reduced(pressure=1e7, degree=5):
+    plant = simple_cycle()
+    plant.fix({"turbine.inlet.p": pressure})
+    design = plant.solve()
+    sheet = sheet_of(Map("cycle", plant.off_design(design), INPUTS, OUTPUTS, degree))
+    sheet.fix({"cycle.turbine_inlet_m": 0.63, "cycle.turbine_inlet_T": 790})
+    return plant, design, sheet
+
+
+def test_a_map_is_as_good_as_it_says_and_conserves_energy():
+    plant, _, sheet = reduced()
+    assert plant.turbine.inlet.m.value == 1  # reducing a flowsheet leaves it as it was
+    plant.fix({"turbine.inlet.m": 0.63, "turbine.inlet.T": 790})
+    exact, mapped = plant.solve(), sheet.solve()
+    assert 0 < sheet.cycle.errors["turbine_power"] < 1e-4
+    assert mapped["cycle.turbine_power"] == pytest.approx(
+        exact["turbine.power"], rel=2 * sheet.cycle.errors["turbine_power"]
+    )
+    heat_and_work = [mapped[f"cycle.{name}"] for name in ("pump_power", "boiler_heat", "condenser_heat")]
+    assert sum(heat_and_work) == pytest.approx(mapped["cycle.turbine_power"], rel=1e-9)
+    assert reduced(degree=1)[2].cycle.errors["turbine_power"] > 1e-3
+
+
+def test_derivatives_pass_through_a_map_to_the_design():
+    _, design, sheet = reduced()
+    up, down = (reduced(pressure)[2].solve()["cycle.turbine_power"] for pressure in (1.001e7, 0.999e7))
+    slope = sheet.solve().derivative("cycle.turbine_power", "turbine.inlet.p", through=design)
+    assert slope == pytest.approx((up - down) / 2e4, rel=1e-4)
+
+
+def test_a_map_is_refitted_after_its_flowsheet_changes():
+    plant, _, sheet = reduced()
+    before = sheet.solve()["cycle.turbine_power"]
+    plant.fix({"turbine.efficiency": 0.425})
+    sheet.cycle.refit()
+    assert sheet.solve()["cycle.turbine_power"] == pytest.approx(before / 2, rel=1e-4)
+
+
+def test_a_map_is_not_used_beyond_its_range():
+    sheet = reduced()[2]
+    sheet.fix({"cycle.turbine_inlet_m": 1.2})
+    with pytest.raises(LimitError, match=r"turbine_inlet_m is 1\.2 kg/s, outside the map's 0\.4 to 1 kg/s"):
+        sheet.solve()
+
+
+@pytest.mark.parametrize(
+    ("inputs", "message"),
+    [
+        ({"boiler.heat": (1, 2)}, "must be fixed"),
+        ({"turbine.inlet.m": (2, 1)}, "a range"),
+        ({"turbine.inlet.T": (700, 1500)}, r"cannot be covered\. At turbine\.inlet\.T = "),
+    ],
+)
+def test_a_map_that_cannot_be_made_says_why(inputs, message):
+    with pytest.raises(CspError, match=message):
+        Map("cycle", simple_cycle(), inputs, ["turbine.power"])
