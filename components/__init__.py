@@ -1,5 +1,7 @@
 """The parts that flowsheets are made of."""
 
+from cspmodels.components import control, piping, storage, tower
+from cspmodels.components.control import *  # noqa: F403
 from cspmodels.components.cooling.wet_tower import WetCoolingTower
 from cspmodels.components.exchangers.condenser import Condenser
 from cspmodels.components.exchangers.deaerator import Deaerator
@@ -18,10 +20,13 @@ from cspmodels.components.machines.governor import Governor
 from cspmodels.components.machines.pump import Pump
 from cspmodels.components.machines.turbine import Turbine
 from cspmodels.components.machines.turbine_stage import TurbineStage
+from cspmodels.components.piping import *  # noqa: F403
 from cspmodels.components.plant.ambient import Ambient
 from cspmodels.components.plant.field_control import FieldControl
 from cspmodels.components.plant.freeze_protection import FreezeProtection
 from cspmodels.components.plant.power_block import PowerBlock
+from cspmodels.components.storage import *  # noqa: F403
+from cspmodels.components.tower import *  # noqa: F403
 from cspmodels.components.trough.field import TroughField
 from cspmodels.components.trough.loop import TroughLoop
 from cspmodels.components.trough.optics import TroughOptics
@@ -57,3 +62,4 @@ __all__ = [
     "Volume",
     "WetCoolingTower",
 ]
+__all__ += control.__all__ + piping.__all__ + storage.__all__ + tower.__all__

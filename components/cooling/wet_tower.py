@@ -52,6 +52,7 @@ class WetCoolingTower(Component):
     blowdown = Variable(default=3e-3, bounds=FRACTION)  # assumed, likewise
 
     heat = Variable("W", nominal=1e7)
+    surface_temperature = Variable("K", nominal=305.0, bounds=POSITIVE)  # at which the air would end up saturated
     evaporation = Variable("kg/s", nominal=10.0)
     water_use = Variable("kg/s", nominal=10.0)
     fan_power = Variable("W", nominal=1e5)
@@ -73,11 +74,7 @@ class WetCoolingTower(Component):
         ratio = G * slope / (smooth_abs(L, 1e-6) * air.CP_WATER)
         rise = counterflow_effectiveness(NTU, ratio) * (h_hot - h_in)
 
-        # The air approaches saturation at an effective water temperature (eqs. 4.101-4.102), found by two secant steps.
-        contact = -ca.expm1(-NTU)
-        T_surface = T_mean
-        for _ in range(2):
-            T_surface = T_surface + (h_in + rise / contact - air.saturated_enthalpy(T_surface, p)) / slope
+        contact, T_surface = -ca.expm1(-NTU), self.surface_temperature
         make_up = self.evaporation * air.CP_WATER * (outlet.T - ZERO_CELSIUS)
 
         yield "mass", outlet.m, inlet.m
@@ -88,6 +85,7 @@ class WetCoolingTower(Component):
         yield "water energy", self.heat, L * (inlet.h - outlet.h)
         yield "air energy", self.heat, G * rise - make_up
         yield "air loading", self.air_loading, rise / (h_mean - h_in)
+        yield "effective surface", air.saturated_enthalpy(T_surface, p), h_in + rise / contact  # eq. 4.102
         yield "evaporation", self.evaporation, G * contact * (air.saturated_humidity(T_surface, p) - w_in)
         yield "water use", self.water_use, self.evaporation + (self.drift + self.blowdown) * L
         yield "fan", self.fan_power, self.fan_work * self.fan_speed**2 * G * air.specific_volume(T_in, w_in, p)
@@ -95,6 +93,9 @@ class WetCoolingTower(Component):
 
     def limits(self) -> Limits:
         yield Limit(self.approach, "the water would leave {:.1f} K below the wet bulb")
+        yield Limit(
+            ZERO_CELSIUS + 70 - self.inlet.T, "the water is {:.1f} K above the 70 °C up to which the model holds"
+        )
         yield Limit(self.range, "the water would be warmed by {:.1f} K, not cooled")
         yield Limit(self.outlet.T - ZERO_CELSIUS, "the water would freeze, at {:.1f} K below 0 °C")
 

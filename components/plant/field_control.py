@@ -23,8 +23,8 @@ class FieldControl(Component):
     least_loop_flow = Variable("kg/s", nominal=1.5, bounds=POSITIVE)
     most_flow = Variable("kg/s", nominal=500.0, bounds=POSITIVE)
     least_rise = Variable("delta_K", default=30.0, bounds=POSITIVE)
-    overheat = Variable("delta_K", default=1.0, bounds=NOT_NEGATIVE)
-    overheat_band = Variable("delta_K", default=20.0, bounds=POSITIVE)  # over which the feedback goes to no focus
+    overheat = Variable("delta_K", default=2.0, bounds=NOT_NEGATIVE)
+    overheat_band = Variable("delta_K", default=10.0, bounds=POSITIVE)  # over which the feedback goes to no focus
     flow = Signal("kg/s", nominal=500.0)
     focus = Signal()
 

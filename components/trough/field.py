@@ -50,8 +50,8 @@ class TroughField(Flowsheet):
     def __init__(self, name: str, ambient: Ambient, *, segments: int = 4, **fixed: Any) -> None:
         super().__init__(name, **fixed)
         self.cold_header = self.add(Volume("cold_header", UA=None, ambient_temperature=None))
-        self.manifold = self.add(_Manifold("manifold"))
         self.loop = self.add(TroughLoop("loop", ambient, segments=segments))
+        self.manifold = self.add(_Manifold("manifold"))
         self.hot_header = self.add(Volume("hot_header", UA=None, ambient_temperature=None))
         self.connect(self.cold_header, self.manifold, self.hot_header)
         self.connect(self.manifold.to_loop, self.loop, self.manifold.from_loop)

@@ -28,6 +28,8 @@ from cspmodels.symbolic import Expr
 TOLERANCE = 1e-8
 #: Old factors are used for as long as each correction is this share of the one before.
 CONTRACTION = 0.05
+#: A larger relative correction is cut to this, so as not to leap to some other root than the one nearby.
+LONGEST = 1.0
 
 
 class Stages:
@@ -78,13 +80,14 @@ class Stages:
         lower, upper = system.bounds(system.iterated)
         factors, weights = ca.SX.sym("factors", lu.factors.numel()), ca.SX.sym("weights", self.size)
         correction = lu.solve(factors, system.residual)
-        moved = z - correction
+        # A sum of squares, unlike a maximum, carries a NaN through.
+        size = ca.norm_2(correction * weights)
+        moved = z - correction * (LONGEST / ca.fmax(size, LONGEST))
         for j in np.flatnonzero(np.isfinite(lower)).tolist():
             moved[j] = ca.fmax(moved[j], lower[j] + 0.01 * (z[j] - lower[j]))
         for j in np.flatnonzero(np.isfinite(upper)).tolist():
             moved[j] = ca.fmin(moved[j], upper[j] - 0.01 * (upper[j] - z[j]))
-        # A sum of squares, unlike a maximum, carries a NaN through.
-        result = ca.vertcat(ca.norm_2(correction * weights), moved)
+        result = ca.vertcat(size, moved)
         kept = ca.vertcat(factors, weights)
         fresh = ca.vertcat(lu.factors, 1 / (ca.fabs(z) + self.nominal))
         outputs = [ca.substitute(result, kept, fresh), fresh, result]

@@ -1,0 +1,3 @@
+"""Controllers, sensors and actuators."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Field piping."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Stores of heat."""
+
+__all__: list[str] = []

@@ -1,0 +1,3 @@
+"""Heliostat fields and central receivers."""
+
+__all__: list[str] = []

@@ -1,0 +1,1 @@
+"""Questions put to a flowsheet that take many solves."""
