@@ -4,7 +4,7 @@ from pathlib import Path as _Path
 
 from cspmodels.core.component import Component, Equations, Sizes
 from cspmodels.core.flowsheet import Flowsheet
-from cspmodels.core.links import Link
+from cspmodels.core.links import Link, combine
 from cspmodels.core.ports import HeatPort, Inlet, Outlet, Passage, Shaft
 from cspmodels.core.solution import Solution
 from cspmodels.core.trajectory import Trajectory
@@ -45,5 +45,6 @@ __all__ = [
     "SpecificationError",
     "Trajectory",
     "Variable",
+    "combine",
     "der",
 ]

@@ -35,13 +35,13 @@ def look_up(name: str, preset: str | None, parameters: Mapping[str, Any]) -> tup
     preset = next(iter(kind.presets)) if preset is None else preset
     if preset not in kind.presets:
         raise unknown_name("preset", preset, kind.presets)
-    return kind, preset, Given(kind.parameters, {**kind.presets[preset], **parameters})
+    return kind, preset, Given(kind.parameters, kind.presets[preset], parameters)
 
 
 def build(name: str, preset: str | None = None, **parameters: Any) -> Flowsheet:
     """A ready flowsheet, sized and specified, as a `Flowsheet` of the caller's own to solve, simulate or rewire."""
     kind, _, given = look_up(name, preset, parameters)
-    return kind(*(given.values[key] for key in kind.structure)).configure(given)
+    return kind(*(given.values.get(key) for key in kind.structure)).configure(given)
 
 
 @functools.lru_cache(maxsize=4)
@@ -72,7 +72,7 @@ def run(
     elif weather is not None:
         raise CspError(f"{name} is a steady flowsheet, and takes no weather.")
 
-    plant = _assembled(kind, tuple(given.values[key] for key in kind.structure), threading.get_ident())
+    plant = _assembled(kind, tuple(given.values.get(key) for key in kind.structure), threading.get_ident())
     outcome = plant.evaluate(given, weather)
     slopes: Mapping[str, float] = {}
     if gradient is not None:
@@ -83,7 +83,7 @@ def run(
     return Report(
         name=name,
         preset=preset,
-        parameters=given.values,
+        parameters=given.reported(),
         results={key: float(outcome.results[key]) for key in kind.results if key in outcome.results},
         gradient=dict(slopes),
         warnings=[*(weather.warnings if weather else ()), *outcome.warnings],

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from cspmodels.core.component import Component
-from cspmodels.core.links import Calculation, Link
+from cspmodels.core.links import Inputs, Link
 from cspmodels.core.variables import Bounds, Variable
 from cspmodels.errors import CspError, unknown_name
 
@@ -23,10 +23,10 @@ class Number:
     #: False for a setting of the solver, with respect to which no result has a derivative.
     continuous: bool = True
 
-    def accept(self, name: str, value: Any) -> float:
+    def accept(self, name: str, value: Any) -> float | Link:
         probe = Variable(self.unit, bounds=self.bounds)
         probe.name = name
-        return float(probe._accept(value))
+        return probe._accept(value)
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Count:
     about: str
 
     def accept(self, name: str, value: Any) -> int:
-        number = Number("", (self.least, self.most), "").accept(name, value)
+        number = float(Number("", (self.least, self.most), "").accept(name, value))
         if not number.is_integer():
             raise CspError(f"{name} cannot be {value}: it must be a whole number.")
         return int(number)
@@ -46,40 +46,55 @@ class Count:
 
 @dataclass(frozen=True)
 class Choice:
-    """One of a few words."""
+    """One of a few words or, from Python, an object of the class `kind`, which is reported by its `name`.
+
+    `implies` gives, for each option or as a function of it, values of other parameters that come with choosing it.
+    """
 
     options: tuple[str, ...]
     about: str
+    implies: Mapping[str, Mapping[str, Any]] | Callable[[Any], Mapping[str, Any]] | None = None
+    kind: type | None = None
 
-    def accept(self, name: str, value: Any) -> str:
-        if not isinstance(value, str) or value not in self.options:
-            raise unknown_name(name, value, self.options)
-        return value
+    def accept(self, name: str, value: Any) -> Any:
+        if (isinstance(value, str) and value in self.options) or (self.kind and isinstance(value, self.kind)):
+            return value
+        raise unknown_name(name, value, self.options)
+
+    def implied(self, value: Any) -> Mapping[str, Any]:
+        return self.implies(value) if callable(self.implies) else (self.implies or {}).get(value, {})
 
 
 Parameter = Number | Count | Choice
 
 
-class Given(Calculation):
-    """A value for every parameter: the root to which the derivatives of a run come back."""
+class Given(Inputs):
+    """The checked values of a run: the user's own, over those that the user's choices imply, over the preset's.
 
-    def __init__(self, parameters: Mapping[str, Parameter], values: Mapping[str, Any]) -> None:
-        super().__init__({})
-        for name in values:
+    A parameter that neither the preset nor a choice gives a value does not apply, and is refused.
+    """
+
+    def __init__(self, parameters: Mapping[str, Parameter], preset: Mapping[str, Any], own: Mapping[str, Any]) -> None:
+        values = dict(preset)
+        for name, value in own.items():
             if name not in parameters:
                 raise unknown_name("parameter", name, parameters)
-        self._parameters = parameters
-        self.values: dict[str, Any] = {name: kind.accept(name, values[name]) for name, kind in parameters.items()}
-        self.links = {
-            name: Link(self.values[name], self, name)
-            for name, kind in parameters.items()
-            if isinstance(kind, Number) and kind.continuous
-        }
+            # Naming the preset's own choice again changes nothing.
+            if isinstance(kind := parameters[name], Choice) and kind.accept(name, value) != preset.get(name):
+                values |= kind.implied(value)
+        if idle := [name for name in own if name not in values]:
+            raise CspError(f"{idle[0]} has no part in this preset, with these choices.")
+        values |= own
+        accepted = {name: kind.accept(name, values[name]) for name, kind in parameters.items() if name in values}
+        self.values: dict[str, Any] = {name: float(v) if isinstance(v, Link) else v for name, v in accepted.items()}
+        continuous = [name for name in accepted if getattr(parameters[name], "continuous", False)]
+        super().__init__({name: accepted[name] for name in continuous})
+
+    def reported(self) -> dict[str, Any]:
+        """The values as numbers and words."""
+        return {name: v if isinstance(v, str | float | int) else v.name for name, v in self.values.items()}
 
     def apply(self, component: Component, group: Mapping[str, Parameter]) -> None:
         """Fix the quantities that a group of the parameters sets."""
-        numbers = {name: kind for name, kind in group.items() if isinstance(kind, Number)}
+        numbers = {name: kind for name, kind in group.items() if isinstance(kind, Number) and name in self.links}
         component.fix({path: self.links[name] for name, kind in numbers.items() for path in kind.sets})
-
-    def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
-        return {name: float(weights.get(name, 0.0)) for name in self.links}

@@ -37,7 +37,7 @@ class Ready(ABC):
 
     summary: ClassVar[str]
     parameters: ClassVar[Mapping[str, Parameter]]
-    #: A value for every parameter, by the preset's name. The first is the default.
+    #: A value for every parameter that applies, by the preset's name. The first is the default.
     presets: ClassVar[Mapping[str, Mapping[str, Any]]]
     results: ClassVar[tuple[str, ...]]
     structure: ClassVar[tuple[str, ...]] = ()

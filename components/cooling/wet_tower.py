@@ -93,9 +93,7 @@ class WetCoolingTower(Component):
 
     def limits(self) -> Limits:
         yield Limit(self.approach, "the water would leave {:.1f} K below the wet bulb")
-        yield Limit(
-            ZERO_CELSIUS + 70 - self.inlet.T, "the water is {:.1f} K above the 70 °C that the model covers"
-        )
+        yield Limit(ZERO_CELSIUS + 70 - self.inlet.T, "the water is {:.1f} K above the 70 °C that the model covers")
         yield Limit(self.range, "the water would be warmed by {:.1f} K, not cooled")
         yield Limit(self.outlet.T - ZERO_CELSIUS, "the water would freeze, at {:.1f} K below 0 °C")
 

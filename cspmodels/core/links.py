@@ -58,6 +58,17 @@ def chain(result: Link, target: Calculation) -> Mapping[Any, float]:
     return target._pull(pending[target])
 
 
+class Inputs(Calculation):
+    """Named numbers, each with a link: the root to which the derivatives of later steps come back."""
+
+    def __init__(self, values: Mapping[str, float | Link]) -> None:
+        super().__init__({name: value for name, value in values.items() if isinstance(value, Link)})
+        self.links = {name: Link(float(value), self, name) for name, value in values.items()}
+
+    def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
+        return {name: float(weights.get(name, 0.0)) for name in self.links}
+
+
 class Formula(Calculation):
     """Named expressions of named numbers, any of which may be links."""
 
@@ -76,3 +87,9 @@ class Formula(Calculation):
     def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
         total = sum((weight * self._expressions[name] for name, weight in weights.items()), ca.SX(0))
         return dict(zip(self._names, self._at_point(ca.gradient(total, self._symbols)), strict=True))
+
+
+def combine(formula: Callable[..., Any], *arguments: float | Link) -> Link:
+    """A formula of links and numbers, as a link: `combine(lambda cost, energy: cost / energy, cost, energy)`."""
+    named = {f"argument{i}": argument for i, argument in enumerate(arguments)}
+    return Formula(lambda **symbols: {"result": formula(*symbols.values())}, named).results["result"]

@@ -28,7 +28,7 @@ def execute(options: argparse.Namespace) -> None:
         (
             (
                 name,
-                *(values[name] for values in kind.presets.values()),
+                *(values.get(name, "") for values in kind.presets.values()),
                 label(getattr(parameter, "unit", "")),
                 parameter.about + (f" ({', '.join(parameter.options)})" if isinstance(parameter, Choice) else ""),
             )
