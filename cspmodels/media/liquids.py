@@ -7,7 +7,7 @@ import casadi as ca
 from cspmodels.core.units import to_si
 from cspmodels.errors import CspError
 from cspmodels.media.caloric import CaloricMedium
-from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS, Expr, Limit, Limits, numbers_too, polynomial
+from cspmodels.symbolic import ATMOSPHERE, Expr, numbers_too
 
 
 class Liquid(CaloricMedium):
@@ -16,6 +16,13 @@ class Liquid(CaloricMedium):
     For hot oil the true dependence is worth 0.15 K in 10 bar. The entropy has the pressure term that T ds = dh − v dp
     then requires, so that an ideal pump's work is v Δp.
     """
+
+    #: The least pressure at which a plant keeps it, Pa.
+    min_pressure = ATMOSPHERE
+
+    def vapour_pressure(self, T: Expr) -> Expr:
+        """Pa, from the temperature. Zero where it is negligible or unknown."""
+        return 0.0
 
     def _pressure_entropy(self, p: Expr, T: Expr) -> Expr:
         return (p - ATMOSPHERE) / (self.density(p, T) * ca.fmax(T, 1))
@@ -71,28 +78,3 @@ class ConstantCpLiquid(Liquid):
 
     def conductivity(self, T: Expr) -> Expr:
         return self._conductivity
-
-
-class TherminolVP1(Liquid):
-    """Therminol VP-1 heat transfer oil, from its freezing point of 12 °C to 425 °C (Padilla 2011, appendix C).
-
-    Its enthalpy is the integral of eq. C.2, not the separate fit C.3. Above 400 °C it degrades, which is a warning.
-    """
-
-    def __init__(self) -> None:
-        super().__init__("Therminol VP-1", (ZERO_CELSIUS + 12, ZERO_CELSIUS + 425), [1471, 3.497, -4.817e-3, 8.4e-6])
-        self.nominal = (15e5, 6e5)
-
-    def density(self, p: Expr, T: Expr) -> Expr:
-        return polynomial([1083.22, -0.902, 7.369e-4, -2.287e-6], self._celsius(T))
-
-    def viscosity(self, T: Expr) -> Expr:
-        return 1e-3 * ca.exp(polynomial([2.008, -2.989e-2, 1.207e-4, -2.714e-7, 2.370e-10], self._celsius(T)))
-
-    def conductivity(self, T: Expr) -> Expr:
-        return polynomial([0.138, -8.738e-5, -1.720e-7], self._celsius(T))
-
-    def limits(self, p: Expr, h: Expr) -> Limits:
-        yield from super().limits(p, h)
-        celsius = self.T(p, h) - ZERO_CELSIUS
-        yield Limit(400 - celsius, f"{self.name} at {{:.1f}} °C degrades, being above 400 °C", celsius, fatal=False)
