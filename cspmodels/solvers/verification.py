@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import casadi as ca
 import numpy as np
 
@@ -34,6 +36,11 @@ class Checker:
             if key not in worst or margins[i] < margins[worst[key]] - SLACK:
                 worst[key] = i
         return [self._message(i, margins[i], x, p) for i in worst.values()]
+
+    def name(self, i: int) -> str:
+        """A limit's place and message, without its number."""
+        place, limit = self.limits[i]
+        return f"{place.path or 'the flowsheet'}: {re.sub('{[^}]*}', '…', limit.message)}"
 
     def _message(self, i: int, margin: float, x: np.ndarray, p: np.ndarray) -> str:
         system, (place, limit) = self._system, self.limits[i]

@@ -1,0 +1,87 @@
+"""An optimisation problem as its solvers see it: a function from a box of values to linked results."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cspmodels.core.links import Inputs, Link, chain
+from cspmodels.errors import CspError, unknown_name
+
+Model = Callable[[Mapping[str, Link]], Mapping[str, Link | float]]
+Progress = Callable[[str], object]
+
+#: A constraint holds if it is broken by less than this share of its size, and is active if it is this near.
+FEASIBLE = 1e-6
+ACTIVE = 1e-4
+
+
+@dataclass
+class Point:
+    """One evaluation of the model."""
+
+    values: np.ndarray
+    inputs: Inputs
+    results: Mapping[str, Link | float]
+
+    def gradient(self, name: str) -> np.ndarray:
+        result = self.results[name]
+        slopes = chain(result, self.inputs) if isinstance(result, Link) else {}
+        return np.array([slopes.get(key, 0.0) for key in self.inputs.links])
+
+
+@dataclass
+class Finish:
+    """Where a solver stopped, and why."""
+
+    point: Point
+    converged: bool
+    reason: str
+    #: The model's own limits that hold the optimum back.
+    limits: list[str] = field(default_factory=list)
+
+
+@dataclass
+class Search:
+    """Minimise sign × objective over `names`, keeping each constrained result within its (low, high)."""
+
+    model: Model
+    names: list[str]
+    objective: str
+    sign: float
+    constraints: dict[str, tuple[float, float]]
+    progress: Progress
+    evaluations: int = 0
+
+    def evaluate(self, values: np.ndarray) -> Point:
+        self.evaluations += 1
+        inputs = Inputs(dict(zip(self.names, values.tolist(), strict=True)))
+        results = self.model(inputs.links)
+        for name in (self.objective, *self.constraints):
+            if name not in results:
+                raise unknown_name("result", name, results)
+            if not np.isfinite(float(results[name])):
+                raise CspError(f"{name} is not a finite number.")
+        return Point(values.copy(), inputs, results)
+
+    def cost(self, point: Point) -> float:
+        return self.sign * float(point.results[self.objective])
+
+    def sides(self, point: Point) -> list[tuple[str, float, float]]:
+        """Each one-sided constraint as (result, limit, factor): it holds while (result − limit) × factor ≥ 0."""
+        return [
+            (name, limit, sign / (abs(limit) or abs(float(point.results[name])) or 1.0))
+            for name, limits in self.constraints.items()
+            for sign, limit in zip((1, -1), limits, strict=True)
+            if np.isfinite(limit)
+        ]
+
+    def violation(self, point: Point, sides: list[tuple[str, float, float]]) -> float:
+        """By how much the worst constraint is broken, beyond what is tolerated."""
+        margins = [(float(point.results[name]) - limit) * factor for name, limit, factor in sides]
+        return max(0.0, -min(margins, default=0.0) - FEASIBLE)
+
+    def describe(self, values: np.ndarray) -> str:
+        return ", ".join(f"{name} = {value:.6g}" for name, value in zip(self.names, values, strict=True))
