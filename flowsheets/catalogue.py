@@ -7,14 +7,17 @@ import importlib
 import threading
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from cspmodels import CspError, Flowsheet, Link
 from cspmodels.core.links import chain
 from cspmodels.errors import unknown_name
 from cspmodels.flowsheets.parameters import Given
-from cspmodels.flowsheets.ready import Ready
+from cspmodels.flowsheets.ready import Outcome, Ready
 from cspmodels.flowsheets.report import Report
+
+if TYPE_CHECKING:
+    from cspmodels.weather import Weather
 
 
 def names() -> list[str]:
@@ -50,6 +53,30 @@ def _assembled(kind: type[Ready], structure: tuple[Any, ...], thread: int) -> Re
     return kind(*structure)
 
 
+def weather_for(name: str, weather: Any) -> Weather | None:
+    """The weather that a ready flowsheet runs on, given what the user asked for."""
+    default = find(name).default_weather
+    if default is None:
+        if weather is not None:
+            raise CspError(f"{name} is a steady flowsheet, and takes no weather.")
+        return None
+    from cspmodels.weather import read_weather  # pandas is slow to import, and steady flowsheets do without
+
+    return read_weather(default if weather is None else weather)
+
+
+def evaluate(kind: type[Ready], given: Given, weather: Weather | None) -> Outcome:
+    """Size a ready flowsheet and run it, keeping the results' links."""
+    plant = _assembled(kind, tuple(given.values.get(key) for key in kind.structure), threading.get_ident())
+    return plant.evaluate(given, weather)
+
+
+def check_results(kind: type[Ready], *results: str | None) -> None:
+    for result in results:
+        if result is not None and result not in kind.results:
+            raise unknown_name("result", result, kind.results)
+
+
 def run(
     name: str, preset: str | None = None, weather: Any = None, gradient: str | None = None, **parameters: Any
 ) -> Report:
@@ -63,22 +90,12 @@ def run(
         **parameters: changes to the preset, as SI numbers, strings with units or pint quantities.
     """
     kind, preset, given = look_up(name, preset, parameters)
-    if gradient is not None and gradient not in kind.results:
-        raise unknown_name("result", gradient, kind.results)
-    if kind.default_weather is not None:
-        from cspmodels.weather import read_weather  # pandas is slow to import, and steady flowsheets do without
-
-        weather = read_weather(kind.default_weather if weather is None else weather)
-    elif weather is not None:
-        raise CspError(f"{name} is a steady flowsheet, and takes no weather.")
-
-    plant = _assembled(kind, tuple(given.values.get(key) for key in kind.structure), threading.get_ident())
-    outcome = plant.evaluate(given, weather)
+    check_results(kind, gradient)
+    weather = weather_for(name, weather)
+    outcome = evaluate(kind, given, weather)
     slopes: Mapping[str, float] = {}
     if gradient is not None:
-        if gradient not in outcome.results:
-            raise CspError(f"This run has no {gradient} to differentiate. {' '.join(outcome.warnings)}")
-        result = outcome.results[gradient]
+        result = outcome.result(gradient)
         slopes = chain(result, given) if isinstance(result, Link) else dict.fromkeys(given.links, 0.0)
     return Report(
         name=name,

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from cspmodels import Flowsheet, Link
+from cspmodels import CspError, Flowsheet, Link
 from cspmodels.flowsheets.parameters import Given, Parameter
 
 if TYPE_CHECKING:
@@ -27,6 +27,12 @@ class Outcome:
     waterfall: list[tuple[str, float, bool]] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
     figures: dict[str, Callable[[], Figure]] = field(default_factory=dict)
+
+    def result(self, name: str) -> Link | float:
+        """A result that is asked for, though some runs have none to give."""
+        if name not in self.results:
+            raise CspError(f"This run has no {name}. {' '.join(self.warnings)}".strip())
+        return self.results[name]
 
 
 class Ready(ABC):

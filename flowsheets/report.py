@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,6 +14,8 @@ from cspmodels import CspError
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+    from cspmodels.studies import Optimum
 
 #: The version of the JSON object and of the files that `--out` writes.
 FORMAT_VERSION = 1
@@ -34,6 +37,7 @@ class Report:
         waterfall: for a run in time, the energy's way in GWh, as rows of (label, amount, whether it is a subtotal).
         tables: further tables, by name.
         figures: functions that each draw one figure and return it, by name.
+        optimum: after `optimize`, how the search went.
     """
 
     name: str
@@ -47,22 +51,44 @@ class Report:
     waterfall: list[tuple[str, float, bool]] = field(default_factory=list, repr=False)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
     figures: dict[str, Callable[[], Figure]] = field(default_factory=dict, repr=False, compare=False)
+    optimum: Optimum | None = None
 
     def to_json(self) -> str:
         """The parameters, results, gradient and warnings as one JSON object, with what was run."""
-        keys = ("name", "preset", "weather", "parameters", "results", "gradient", "warnings")
-        return json.dumps({"format_version": FORMAT_VERSION} | {key: getattr(self, key) for key in keys}, indent=2)
+        keys: tuple[str, ...] = ("name", "preset", "weather", "parameters", "results", "gradient", "warnings")
+        content: dict[str, Any] = {"format_version": FORMAT_VERSION} | {key: getattr(self, key) for key in keys}
+        if self.optimum:
+            keys = ("values", "converged", "reason", "active", "evaluations")
+            content["optimum"] = {key: getattr(self.optimum, key) for key in keys}
+        return json.dumps(content, indent=2)
 
     def write(self, directory: str | Path) -> None:
         """Write results.json, the series and tables as CSV files, and the figures as PNG files, into a folder."""
-        folder = Path(directory)
         tables = self.tables | ({} if self.series is None else {"series": self.series})
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
+        with output_folder(directory) as folder:
             (folder / "results.json").write_text(self.to_json() + "\n", encoding="utf-8")
             for name, table in tables.items():
-                table.to_csv(folder / f"{name}.csv", float_format="%.8g")
+                write_csv(table, folder / f"{name}.csv")
             for name, draw in self.figures.items():
                 draw().savefig(folder / f"{name}.png", dpi=150)
-        except OSError as error:
-            raise CspError(f"Cannot write to {folder}: {error.strerror}.") from None
+
+
+@contextlib.contextmanager
+def output_folder(directory: str | Path) -> Iterator[Path]:
+    """A folder that exists, and in which a failure to write is a clear error."""
+    try:
+        Path(directory).mkdir(parents=True, exist_ok=True)
+        yield Path(directory)
+    except OSError as error:
+        raise CspError(f"Cannot write to {directory}: {error.strerror}.") from None
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Write a table, in which a spreadsheet will take no text for a formula."""
+
+    def as_text(cell: Any) -> Any:
+        return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
+
+    words = table.select_dtypes(exclude="number")
+    safe = table.assign(**{name: words[name].map(as_text) for name in words}).rename(columns=as_text)
+    (safe.rename(index=as_text) if table.index.dtype.kind == "O" else safe).to_csv(path, float_format="%.8g")

@@ -10,9 +10,9 @@ from importlib.metadata import version
 from typing import NoReturn
 
 from cspmodels import CspError
-from cspmodels.flowsheets.cli import listing, run, validate, weather
+from cspmodels.flowsheets.cli import listing, optimize, run, sweep, validate, weather
 
-COMMANDS = {"list": listing, "run": run, "weather": weather, "validate": validate}
+COMMANDS = {"list": listing, "run": run, "optimize": optimize, "sweep": sweep, "weather": weather, "validate": validate}
 
 
 class _Parser(argparse.ArgumentParser):

@@ -23,12 +23,13 @@ def case_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help='change a parameter; a bare number is SI: --set loops=100 --set "outlet_temperature=385 degC"',
     )
-    parser.add_argument("--gradient", metavar="RESULT", help="differentiate a result by every continuous parameter")
     parser.add_argument("--json", action="store_true", help="print JSON, and nothing else")
     parser.add_argument("--out", metavar="DIR", help="write the results, series and figures into a folder")
 
 
-arguments = case_arguments
+def arguments(parser: argparse.ArgumentParser) -> None:
+    case_arguments(parser)
+    parser.add_argument("--gradient", metavar="RESULT", help="differentiate a result by every continuous parameter")
 
 
 def assignments(texts: Iterable[str], flag: str, form: str = "KEY=VALUE") -> dict[str, str]:
@@ -51,17 +52,21 @@ def settings(options: argparse.Namespace) -> dict[str, str]:
 
 def execute(options: argparse.Namespace) -> None:
     report = catalogue.run(options.name, options.preset, options.weather, options.gradient, **settings(options))
-    present(report, options, options.gradient)
+    present(report, options)
 
 
-def present(report: Report, options: argparse.Namespace, differentiated: str | None) -> None:
+def present(report: Report, options: argparse.Namespace) -> None:
     """Print a report, and then write it: a folder that cannot be written loses nothing."""
     if options.json:
         print(report.to_json())
     else:
-        _summary(report, differentiated)
+        _summary(report, options.gradient)
     if options.out:
         report.write(options.out)
+
+
+def unit(report: Report, parameter: str) -> str:
+    return label(getattr(catalogue.find(report.name).parameters[parameter], "unit", ""))
 
 
 def _summary(report: Report, differentiated: str | None) -> None:
@@ -69,7 +74,14 @@ def _summary(report: Report, differentiated: str | None) -> None:
         f"{report.name}, preset {report.preset}" + (f"\nWeather: {report.weather}" if report.weather else "") + "\n"
     )
     display.table(["Result", ">Value"], report.results.items())
-    if report.waterfall:
+    if best := report.optimum:
+        display.table(
+            ["Optimum", ">Value", "Unit"], ((key, value, unit(report, key)) for key, value in best.values.items())
+        )
+        verdict = "Converged" if best.converged else "Not converged"
+        display.say(f"{verdict} after {best.evaluations} runs: {best.reason}.")
+        display.say(f"Active: {'; '.join(best.active) or 'no bound or constraint'}.\n")
+    elif report.waterfall:
         whole = report.waterfall[0][1]
         rows = [
             (
@@ -81,7 +93,7 @@ def _summary(report: Report, differentiated: str | None) -> None:
         ]
         display.table(["Energy", ">GWh", ">%"], rows, bold=[i for i, row in enumerate(report.waterfall) if row[2]])
     if differentiated and report.gradient:
-        result, kinds = report.results[differentiated], catalogue.find(report.name).parameters
+        result = report.results[differentiated]
         elasticity = {key: slope * report.parameters[key] / (result or 1) for key, slope in report.gradient.items()}
         display.say(f"Gradient of {differentiated}. An elasticity is its change in % for 1 % more of the parameter.\n")
         display.table(
@@ -90,7 +102,7 @@ def _summary(report: Report, differentiated: str | None) -> None:
                 (
                     key,
                     report.parameters[key],
-                    label(getattr(kinds[key], "unit", "")),
+                    unit(report, key),
                     f"{report.gradient[key] + 0:.4g}",
                     f"{round(elasticity[key], 4) + 0:.4f}",
                 )

@@ -1,0 +1,55 @@
+"""Choose parameters of a ready flowsheet for the best of one result."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+
+from cspmodels import CspError
+from cspmodels.flowsheets import optimize
+from cspmodels.flowsheets.cli import run
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    run.arguments(parser)
+    goal = parser.add_mutually_exclusive_group(required=True)
+    goal.add_argument("--minimize", metavar="RESULT", help="the result to make least")
+    goal.add_argument("--maximize", metavar="RESULT", help="the result to make greatest")
+    parser.add_argument("--vary", action="append", required=True, metavar="KEY=LOW:HIGH", help="a parameter to choose")
+    parser.add_argument(
+        "--subject-to",
+        action="append",
+        default=[],
+        metavar="RESULT=LOW:HIGH",
+        help="keep another result in a range; either end may be left out",
+    )
+    parser.add_argument(
+        "--whole", action="append", default=[], metavar="KEY", help="a varied parameter that is a count"
+    )
+
+
+def _ranges(texts: list[str], flag: str, *, open_ends: bool) -> dict[str, tuple[str | None, str | None]]:
+    found = {}
+    for key, text in run.assignments(texts, flag, "NAME=LOW:HIGH").items():
+        ends = [end.strip() or None for end in text.split(":")]
+        if len(ends) != 2 or not (any if open_ends else all)(ends):
+            raise CspError(f"{flag} takes NAME=LOW:HIGH, not {key}={text}.")
+        found[key] = ends[0], ends[1]
+    return found
+
+
+def execute(options: argparse.Namespace) -> None:
+    report = optimize(
+        options.name,
+        options.preset,
+        options.weather,
+        options.gradient,
+        minimize=options.minimize,
+        maximize=options.maximize,
+        vary=_ranges(options.vary, "--vary", open_ends=False),
+        constraints=_ranges(options.subject_to, "--subject-to", open_ends=True),
+        whole=options.whole,
+        progress=(lambda line: print(line, file=sys.stderr)) if sys.stderr.isatty() or not options.json else None,
+        **run.settings(options),
+    )
+    run.present(report, options)

@@ -1,0 +1,136 @@
+"""Run a ready flowsheet over a grid, a list of weather files or Monte Carlo samples."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Console
+from rich.progress import MofNCompleteColumn, Progress
+
+from cspmodels import CspError
+from cspmodels.core.units import DELTA_K, to_si
+from cspmodels.errors import unknown_name
+from cspmodels.flowsheets import catalogue, sweep
+from cspmodels.flowsheets.cli import display, run
+from cspmodels.flowsheets.parameters import Number
+from cspmodels.flowsheets.report import FORMAT_VERSION, output_folder, write_csv
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SHAPES = {"normal": "MEAN:DEVIATION", "uniform": "LOW:HIGH", "triangular": "LOW:MODE:HIGH"}
+MOST_ROWS_SHOWN = 40
+
+
+def arguments(parser: argparse.ArgumentParser) -> None:
+    run.case_arguments(parser)
+    shapes = ", ".join(f"{shape}:{form}" for shape, form in SHAPES.items())
+    parser.add_argument(
+        "--over", action="append", default=[], metavar="KEY=A,B,C", help="a parameter, weather or preset"
+    )
+    parser.add_argument("--sample", action="append", default=[], metavar="KEY=SHAPE", help=f"one of {shapes}")
+    parser.add_argument("--samples", type=int, default=100, metavar="N", help="how many to draw (default: 100)")
+    parser.add_argument("--seed", type=int, default=0, help="fixes the samples (default: 0)")
+    parser.add_argument("--workers", type=int, metavar="N", help="local processes (default: one for each core)")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="a dask.distributed scheduler to use instead")
+
+
+def _distribution(name: str, key: str, text: str) -> Any:
+    from scipy import stats  # slow to import
+
+    numeric = {key: kind for key, kind in catalogue.find(name).parameters.items() if isinstance(kind, Number)}
+    shape, *parts = (part.strip() for part in text.split(":"))
+    for kind, given, known in (("numeric parameter", key, numeric), ("distribution", shape, SHAPES)):
+        if given not in known:
+            raise unknown_name(kind, given, known)
+    if len(parts) != len(SHAPES[shape].split(":")):
+        raise CspError(f"--sample takes {key}={shape}:{SHAPES[shape]}, not {key}={text}.")
+    unit = numeric[key].unit
+    if shape == "normal":
+        return stats.norm(to_si(parts[0], unit, key), to_si(parts[1], DELTA_K if unit == "K" else unit, key))
+    low, *mode, high = (to_si(part, unit, key) for part in parts)
+    if not all(low <= value <= high for value in mode) or low >= high:
+        raise CspError(f"The numbers in {key}={text} must rise.")
+    return stats.triang((mode[0] - low) / (high - low), low, high - low) if mode else stats.uniform(low, high - low)
+
+
+def execute(options: argparse.Namespace) -> int:
+    lists = run.assignments(options.over, "--over", "KEY=A,B,C")
+    over = {key: [value.strip() for value in text.split(",")] for key, text in lists.items()}
+    shapes = run.assignments(options.sample, "--sample", "KEY=SHAPE:NUMBERS")
+    sample = {key: _distribution(options.name, key, text) for key, text in shapes.items()}
+    columns = *Progress.get_default_columns(), MofNCompleteColumn()
+    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("Cases", total=None)
+        try:
+            table = sweep(
+                options.name,
+                options.preset,
+                options.weather,
+                over=over,
+                sample=sample,
+                samples=options.samples,
+                seed=options.seed,
+                workers=options.workers,
+                scheduler=options.scheduler,
+                journal=Path(options.out) / "journal.jsonl" if options.out else None,
+                progress=lambda done, total: bar.update(task, completed=done, total=total),
+                **run.settings(options),
+            )
+        except KeyboardInterrupt:
+            print("cspmodels: interrupted. The same command resumes from the cases that are done.", file=sys.stderr)
+            raise
+    groups = [key for key in over if key != "weather"]
+    spread = _spread(table, groups, [*over, *sample]) if sample or len(over.get("weather", ())) > 1 else None
+    _present(table, spread, [*over, *sample], options)
+    if options.out:
+        with output_folder(options.out) as folder:
+            write_csv(table.rename_axis("case"), folder / "sweep.csv")
+            if spread is not None:
+                write_csv(spread.rename_axis("row"), folder / "percentiles.csv")
+    return int((table["error"] != "").all())
+
+
+def _spread(table: pd.DataFrame, groups: list[str], varied: list[str]) -> pd.DataFrame:
+    """The percentiles over samples and weather, for each point of the rest of the grid."""
+    import pandas as pd
+
+    from cspmodels.studies import exceedance
+
+    parts = table.groupby(groups, sort=False) if groups else [((), table)]
+    return pd.DataFrame(
+        dict(zip(groups, point, strict=True)) | {"result": result} | row.to_dict()
+        for point, part in parts
+        for result, row in exceedance(part.drop(columns=varied)).dropna().iterrows()
+    )
+
+
+def _present(table: pd.DataFrame, spread: pd.DataFrame | None, varied: list[str], options: argparse.Namespace) -> None:
+    if options.json:
+        parts = {"rows": table, "percentiles": table.iloc[:0] if spread is None else spread}
+        records = {
+            name: part.astype(object).where(part.notna(), None).to_dict("records") for name, part in parts.items()
+        }
+        print(json.dumps({"format_version": FORMAT_VERSION, "name": options.name, **records}, indent=2))
+        return
+    failed = table[table["error"] != ""]
+    solved = table.drop(index=failed.index, columns="error")
+    if 0 < len(solved) <= MOST_ROWS_SHOWN:
+        # A result that is the same in every case, or only round-off, would crowd out the others.
+        moving = [
+            key
+            for key in solved
+            if key not in varied and key != "balance_error" and solved[key].nunique() > (len(solved) > 1)
+        ]
+        display.table([f">{key}" for key in varied + moving], solved[varied + moving].itertuples(index=False))
+    if spread is not None and len(spread):
+        display.say("Pn is the value that n % of the solved cases exceed.\n")
+        display.table([f">{key}" if key[0] == "P" else key for key in spread], spread.itertuples(index=False))
+    for _, row in failed.head(MOST_ROWS_SHOWN).iterrows():
+        display.say(f"Failed at {', '.join(f'{key} = {display.number(row[key])}' for key in varied)}: {row['error']}")
+    unseen = "; --out or --json gives every row" if max(len(solved), len(failed)) > MOST_ROWS_SHOWN else ""
+    display.say(f"{len(solved)} of {len(table)} cases solved{unseen}.")
