@@ -16,8 +16,15 @@ import casadi as ca
 
 from cspmodels import cache
 
-#: -O2 takes three times as long on these long straight functions, and gains next to nothing.
-FLAGS = ("-O1", "-fno-math-errno", "-shared", "-fPIC")
+#: -O2 takes three times as long on these long straight functions, and gains next to nothing. Inlining CasADi's small
+#: helper functions gains much, and needs them hidden.
+FLAGS = ("-O1", "-finline-functions", "-fvisibility=hidden", "-DGCC_HASCLASSVISIBILITY", "-fno-math-errno", "-fPIC")
+#: The same results as the C library's functions, without a call to it.
+PREAMBLE = """\
+#include <math.h>
+#define fmax(a, b) ((a) > (b) || (b) != (b) ? (a) : (b))
+#define fmin(a, b) ((a) < (b) || (b) != (b) ? (a) : (b))
+"""
 SUFFIX = ".dll" if os.name == "nt" else ".so"
 
 _loaded: dict[str, list[ca.Function]] = {}
@@ -36,7 +43,9 @@ def compiled(functions: Sequence[ca.Function]) -> list[ca.Function]:
     command = find_compiler()
     if command is None:
         return list(functions)
-    key = cache.digest(*command, *FLAGS, platform.machine(), ca.__version__, *(f.serialize() for f in functions))
+    key = cache.digest(
+        *command, *FLAGS, PREAMBLE, platform.machine(), ca.__version__, *(f.serialize() for f in functions)
+    )
     if key not in _loaded:
         name = f"code-{key}{SUFFIX}"
         _loaded[key] = _from_cache(name, functions) or _build(name, functions, command) or list(functions)
@@ -63,8 +72,10 @@ def _build(name: str, functions: Sequence[ca.Function], command: list[str]) -> l
         for f in functions:
             generator.add(f)
         source, library = Path(scratch) / "code.c", Path(scratch) / name
-        source.write_text(generator.dump())
-        subprocess.run([*command, *FLAGS, str(source), "-o", str(library), "-lm"], check=True, capture_output=True)
+        source.write_text(PREAMBLE + generator.dump())
+        subprocess.run(
+            [*command, *FLAGS, "-shared", str(source), "-o", str(library), "-lm"], check=True, capture_output=True
+        )
         code = library.read_bytes()
         cache.store(name, lambda path: path.write_bytes(code))
         cache.store(library.with_suffix(".sum").name, lambda path: path.write_text(cache.digest(code)))
