@@ -81,7 +81,13 @@ class Cycle:
             else:
                 join(tap, 1, stages[following], 1, f"{following}.inlet")
         join(stages["lp.stage5"], 1, self.exhaust, 1, "lp.outlet")
-        below = [(shells[2], "in2"), (self.deaerator, "in3"), (shells[4], "in2"), (shells[5], "in2"), (self.exhaust, "in2")]
+        below = [
+            (shells[2], "in2"),
+            (self.deaerator, "in3"),
+            (shells[4], "in2"),
+            (shells[5], "in2"),
+            (self.exhaust, "in2"),
+        ]
         for n, target in zip(heaters, below, strict=True):
             trap, drain = parts.Valve(f"trap{n}"), {f"{q}0": self.ours[f"heater{n}.outlet.{q}"] for q in "mph"}
             join(heaters[n], 1, trap, 1, f"heater{n}.outlet")

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import casadi as ca
 import numpy as np
 
 from cspmodels.symbolic import Expr
+
+#: For each property table, by its hash: the function from a point to that point, the values and their slopes.
+_TANGENTS: dict[int, ca.Function] = {}
 
 
 def column(items: Iterable[Expr]) -> Expr:
@@ -42,40 +45,73 @@ def cse(expression: Expr) -> Expr:
         offsets = np.cumsum([0, *(part.numel() for part in expression)]).tolist()
         merged = ca.vertsplit(cse(ca.veccat(*expression)), offsets)
         return [ca.reshape(column, part.shape) for column, part in zip(merged, expression, strict=True)]
-    symbols = ca.symvar(expression)
-    program = ca.Function("program", [ca.vertcat(ca.SX(0, 1), *symbols)], [expression])
-    if not program.find_functions(0) and len({symbol.name() for symbol in symbols}) == len(symbols):
+    program = _program(expression)
+    names = [symbol.name() for symbol in ca.symvar(expression)]
+    if not program.find_functions(0) and len(set(names)) == len(names):
         return ca.cse(expression)
-    originals, result = program.instructions_sx(), ca.SX(expression.sparsity())
-    # Replay the program, making each distinct operation once. `made` keeps every node alive, so ids identify them.
-    made: dict[tuple, list[ca.SX]] = {}
+    return _replay(program, lambda lookup, operands: ca.SX.call(lookup.which_function(), operands))
+
+
+def jacobian(expression: Expr, x: Expr) -> Expr:
+    """The same as `ca.jacobian`, but it differentiates each table lookup once, not once for each direction."""
+    program = _program(expression)
+    if not program.find_functions(0):
+        return ca.jacobian(expression, x)
+    symbols: list[Expr] = []
+    tangents: list[Expr] = []
+
+    def linearised(lookup: ca.SX, operands: list[ca.SX]) -> list[ca.SX]:
+        # Its tangent plane stands for the lookup, with symbols for the plane's coefficients.
+        table = lookup.which_function()
+        point, value = ca.SX.sym("point", len(operands)), ca.SX.sym("value", table.nnz_out(0))
+        slopes = ca.SX.sym("slopes", value.numel(), point.numel())
+        if hash(table) not in _TANGENTS:
+            plane = ca.veccat(point, table(point), ca.densify(ca.jacobian(table(point), point)))
+            _TANGENTS[hash(table)] = ca.Function("tangent", [point], [plane])
+        symbols.append(ca.veccat(point, value, slopes))
+        tangents.append(_TANGENTS[hash(table)](column(lookup.dep(i) for i in range(len(operands)))))
+        return entries(value + slopes @ (column(operands) - point))
+
+    return ca.substitute(ca.jacobian(_replay(program, linearised), x), ca.vertcat(*symbols), ca.vertcat(*tangents))
+
+
+def constants(expression: Expr) -> list[float]:
+    """The numbers that an expression holds."""
+    program = _program(expression)
+    steps = range(program.n_instructions())
+    return [program.instruction_constant(step) for step in steps if program.instruction_id(step) == ca.OP_CONST]
+
+
+def _program(expression: Expr) -> ca.Function:
+    return ca.Function("program", [column(ca.symvar(expression))], [expression])
+
+
+def _replay(program: ca.Function, call: Callable[[ca.SX, list[ca.SX]], list[ca.SX]]) -> Expr:
+    """A program's output, built again with each distinct operation made once, and each lookup made by `call`."""
+    symbols, originals = entries(program.sx_in(0)), program.instructions_sx()
+    result = [ca.SX(0)] * program.nnz_out(0)
+    made: dict[tuple, list[ca.SX]] = {}  # keeps every node alive, so that ids identify them
     registers: dict[int, ca.SX] = {}
     for step in range(program.n_instructions()):
         op, sources = program.instruction_id(step), program.instruction_input(step)
         targets = program.instruction_output(step)
         if op == ca.OP_OUTPUT:
-            result.nz[targets[1]] = registers[sources[0]]
+            result[targets[1]] = registers[sources[0]]
             continue
         if op == ca.OP_INPUT:
             nodes = [symbols[sources[1]]]
         elif op == ca.OP_CONST:
-            constant = program.instruction_constant(step)
-            nodes = made.setdefault((op, constant), [ca.SX(constant)])
+            nodes = made.setdefault((op, program.instruction_constant(step)), [originals[step]])
         else:
             operands = [registers[source] for source in sources]
-            function = originals[step].which_function() if op == ca.OP_CALL else None
-            key = (op, hash(function), *map(id, operands))
+            table = originals[step].which_function() if op == ca.OP_CALL else None
+            key = (op, hash(table), *map(id, operands))
             if key not in made:
-                made[key] = _apply(op, function, operands)
+                scalar = ca.SX.unary if len(operands) == 1 else ca.SX.binary
+                made[key] = [scalar(op, *operands)] if table is None else call(originals[step], operands)
             nodes = made[key]
         registers.update(zip(targets, nodes, strict=True))
-    return result
-
-
-def _apply(op: int, function: ca.Function | None, operands: list[ca.SX]) -> list[ca.SX]:
-    if function is not None:
-        return ca.SX.call(function, operands)
-    return [ca.SX.unary(op, *operands) if len(operands) == 1 else ca.SX.binary(op, *operands)]
+    return ca.SX(program.sparsity_out(0), column(result))
 
 
 def hoist(expressions: list[Expr], given: Expr) -> tuple[list[Expr], Expr, Expr]:

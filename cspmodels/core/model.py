@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -16,7 +15,7 @@ from cspmodels.core.node import Node
 from cspmodels.core.ports import FluidPort
 from cspmodels.core.variables import STORED, Bounds, Derived, Quantity, Variable, der
 from cspmodels.errors import CspError
-from cspmodels.expressions import column, entries
+from cspmodels.expressions import column, constants, entries
 from cspmodels.symbolic import Expr, Limit
 
 
@@ -39,6 +38,7 @@ class Model:
         redundant = circuits.redundant_balances(self.ports, joints, equations)
         equations = [equation for equation in equations if equation not in redundant]
         equations += [_equation(owner, declared) for owner, declared in wiring]
+        _refuse_nan(equations)
         used = {symbol.element_hash() for symbol in ca.symvar(column(equation.residual for equation in equations))}
         stored = [v for v in variables if v._rate is not None and v._rate._symbol.element_hash() in used]
         variables += [der(variable) for variable in stored]
@@ -150,16 +150,20 @@ def _gather(component: Component, variables: list[Variable]) -> list[Equation]:
 def _equation(owner: Node, declared: Any) -> Equation:
     try:
         name, left, right = declared
-        left, right = (ca.SX(getattr(side, "_symbol", side)) for side in (left, right))
+        left, right = (getattr(side, "_symbol", side) for side in (left, right))
+        left, right = (side if isinstance(side, ca.SX) else ca.SX(side) for side in (left, right))
         scalar = left.is_scalar(True) and right.is_scalar(True)
     except (TypeError, ValueError, NotImplementedError):
         scalar = False
     if not scalar:
         raise CspError(f"{owner.path} must yield each equation as a name, a left side and a right side, both scalar.")
-    equation = Equation(owner, name, left, right)
-    if re.search(r"\bnan\b", str(equation.residual)):
+    return Equation(owner, name, left, right)
+
+
+def _refuse_nan(equations: list[Equation]) -> None:
+    if any(map(math.isnan, constants(column(equation.residual for equation in equations)))):
+        culprit = next(equation for equation in equations if any(map(math.isnan, constants(equation.residual))))
         raise CspError(
-            f"Equation {equation.label} holds a NaN. The usual cause is math.exp, float or the like on an "
+            f"Equation {culprit.label} holds a NaN. The usual cause is math.exp, float or the like on an "
             "expression: use CasADi's functions, such as casadi.exp."
         )
-    return equation

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -65,8 +66,6 @@ class Solution(Result):
         model = solver.system.model
         super().__init__(model, fixed)
         self._solver, self._x, self._p = solver, x, p
-        variables = tuple(model.variables)
-        self._values = dict(zip(variables, solver.read(variables, x, p).tolist(), strict=True))
         self.warnings = solver.checker.broken(x, p, fatal=False)
 
     @classmethod
@@ -75,15 +74,24 @@ class Solution(Result):
         solver = Steady.of(model, [*fixed, *still])
         p = np.array([*map(float, fixed.values()), *[0.0] * len(still)])
         last: Solution | None = model.built.get(cls)
-        start = None
-        if last is not None:
-            start = tuple(
-                np.array(list(map(last._value, part))) for part in (solver.system.iterated, solver.system.known)
-            )
-        solution = model.built[cls] = cls(solver, fixed, solver.solve(p, start), p)  # type: ignore[arg-type]
-        for variable, merged in model.merged.items():
-            variable._last = solution._values[merged]
+        start = None if last is None else last._as_start(solver)
+        solution = model.built[cls] = cls(solver, fixed, solver.solve(p, start), p)
+        if last is None:
+            for variable in model.merged:
+                variable._recall = lambda variable: model.built[cls]._value(variable)
         return solution
+
+    @cached_property
+    def _values(self) -> dict[Variable, float]:
+        variables = tuple(self._model.variables)
+        return dict(zip(variables, self._solver.read(variables, self._x, self._p).tolist(), strict=True))
+
+    def _as_start(self, solver: Steady) -> tuple[np.ndarray, np.ndarray]:
+        """This state as the x and p of a solver, for which other quantities may be known."""
+        if solver is self._solver:
+            return self._x, self._p
+        x, p = ([self._value(quantity) for quantity in part] for part in (solver.system.iterated, solver.system.known))
+        return np.array(x), np.array(p)
 
     def _value(self, quantity: Quantity) -> float:
         if isinstance(quantity, Variable):

@@ -105,8 +105,13 @@ class Variable(Quantity):
         super().__init__(unit, bounds)
         self.nominal = (default or 1.0) if nominal is None else nominal
         self._fixed = default
-        self._last: float | None = None  # its value in the latest solution, from which the next solve starts
+        self._recall: Callable[[Variable], float] | None = None
         self._rate: Variable | None = None
+
+    @property
+    def _last(self) -> float | None:
+        """Its value in an earlier solution, from which a solve of a new or a larger flowsheet can start."""
+        return self._recall(self) if self._recall else None
 
 
 class Signal(Variable):

@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.linalg import lapack
 from scipy.sparse.linalg import splu
 
+from cspmodels.expressions import jacobian
 from cspmodels.solvers.kernel import Kernel, function
 from cspmodels.symbolic import Expr
 
@@ -20,10 +21,12 @@ RESIDUAL_TOLERANCE = 1e-10
 STEP_TOLERANCE = 1e-6
 #: An unknown is measured against its own size, or this share of its nominal value if that is more.
 SCALE_FLOOR = 1e-3
+CONTRACTION = 0.3
 LARGEST_DENSE = 120
 SINGULAR_PIVOT = 1e-14
 
 Solve = Callable[[np.ndarray, bool], np.ndarray]
+Room = tuple[np.ndarray | float, np.ndarray | float]
 
 
 @dataclass
@@ -104,10 +107,10 @@ class Problem:
     """residual(x, p) = 0, with bounds on x (two rows) and its nominal magnitudes."""
 
     def __init__(self, x: Expr, p: Expr, residual: Expr, bounds: np.ndarray, nominal: np.ndarray) -> None:
-        jacobian = ca.jacobian(residual, x)
-        self.rows, self.columns = (np.array(index, dtype=int) for index in jacobian.sparsity().get_triplet())
+        self.jacobian = jacobian(residual, x)
+        self.rows, self.columns = (np.array(index, dtype=int) for index in self.jacobian.sparsity().get_triplet())
         self.value = Kernel(function("residual", [x, p], [residual]))
-        self.with_jacobian = Kernel(ca.Function("jacobian", [x, p], [ca.densify(residual), jacobian]))
+        self.with_jacobian = Kernel(ca.Function("jacobian", [x, p], [ca.densify(residual), self.jacobian]))
         self.bounds, self.nominal = bounds, nominal
 
     def newton(
@@ -132,8 +135,27 @@ class Problem:
             better = self._descend(here, x, p, offset, errors, step, room)
             if better is None:
                 break
-            x = better
+            x = self._coast(here, better, p, offset, step, room) if step is not None else better
         return Attempt(x, False, errors)
+
+    def _coast(
+        self,
+        here: Linearisation,
+        x: np.ndarray,
+        p: np.ndarray,
+        offset: np.ndarray | float,
+        step: np.ndarray,
+        room: Room,
+    ) -> np.ndarray:
+        """Go on with the old Jacobian, which costs a tenth of a new one, for as long as it converges quickly."""
+        size, best = step @ step, x
+        while size > RESIDUAL_TOLERANCE**2:
+            following = here.step((self.value(x, p)[0] - offset) / here.r_scale)
+            if following is None or not following @ following < CONTRACTION**2 * size:
+                return best
+            size, best = following @ following, x
+            x = np.fmin(np.fmax(x + following * here.x_scale, room[0]), room[1])
+        return x
 
     def _descend(
         self,
@@ -143,7 +165,7 @@ class Problem:
         offset: np.ndarray | float,
         errors: np.ndarray,
         step: np.ndarray | None,
-        room: tuple[np.ndarray | float, np.ndarray | float],
+        room: Room,
     ) -> np.ndarray | None:
         """A better point along Newton's step or, where there is none, along ever more damped steps."""
         lower, upper = room

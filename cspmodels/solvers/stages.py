@@ -7,7 +7,6 @@ alone (the sun's geometry, say) is computed once a step, outside the iteration.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import cached_property
 
 import casadi as ca
 import numpy as np
@@ -56,15 +55,12 @@ class Stages:
         self.base, self.drive, self.constants = p[:first, :], p[first:last, :], p[last:, :]
         #: All that differs from one stage to the next.
         self.row = ca.vertcat(self.system.x, self.base, self.drive)
-        self.jacobian = ca.jacobian(self.system.residual, self.system.x)
+        #: The same equations with the slow, sure solver.
+        self.careful = Steady(self.system)
+        self.jacobian = self.careful.problem.jacobian
         self.lu: StaticLU | None = None
         #: Functions that others derive from these equations, kept for the next run.
         self.built: dict[object, list[ca.Function]] = {}
-
-    @cached_property
-    def careful(self) -> Steady:
-        """The same equations with the slow, sure solver."""
-        return Steady(self.system)
 
     def functions(self, z: np.ndarray, p: np.ndarray, compile: bool) -> list[ca.Function]:
         """The functions of `StageSolver`. The first call chooses the pivots, at (z, p)."""

@@ -24,12 +24,15 @@ class Checker:
         self.limits = system.limits
         self.margins = system.express(limit.margin for _, limit in self.limits)
         self.fatal = np.array([limit.fatal for _, limit in self.limits], dtype=bool)
-        self._system = system
+        self._system, self._evaluated = system, False
         self._kernel = Kernel(function("margins", [system.x, system.p], [self.margins]))
 
     def broken(self, x: np.ndarray, p: np.ndarray, *, fatal: bool) -> list[str]:
         """A message for each broken limit of one kind. A limit that many streams break is reported for the worst."""
-        (margins,) = self._kernel(x, p)
+        # A solution is asked for its errors and then for its warnings.
+        if not all(map(np.array_equal, (x, p), self._kernel.inputs)) or not self._evaluated:
+            self._kernel(x, p)
+        (margins,), self._evaluated = self._kernel.outputs, True
         worst: dict[str, int] = {}
         for i in np.flatnonzero(~(margins >= -SLACK) & (self.fatal == fatal)).tolist():
             key = self.limits[i][1].message

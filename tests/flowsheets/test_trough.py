@@ -1,0 +1,122 @@
+"""The trough plant as a whole. Its published cases are in the validation topics."""
+
+from pathlib import Path
+
+import numpy as np
+import pvlib
+import pytest
+
+from cspmodels import CspError
+from cspmodels.flowsheets import build, catalogue, run
+from cspmodels.weather import read_weather
+
+GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
+
+
+@pytest.fixture(scope="module")
+def days():
+    """Clear, broken and overcast days."""
+    return read_weather(GREENSBORO).days(104, 6)
+
+
+@pytest.fixture(scope="module")
+def year():
+    return run("trough", weather=GREENSBORO)
+
+
+def test_a_cloudy_year_has_no_failed_step_and_its_balance_closes(year):
+    assert year.warnings == []
+    assert year.results["balance_error"] < 1e-6
+    assert (year.results["hours"], year.results["dni_kWh_m2"]) == pytest.approx((8760, 1476.5), abs=0.1)
+    assert year.series["net_power_MW"].sum() / 1e3 == pytest.approx(year.results["net_energy_GWh"])
+
+
+def test_the_waterfall_adds_up(year):
+    level = year.waterfall[0][1]
+    for label, amount, is_total in year.waterfall[1:]:
+        level += 0 if is_total else amount
+        assert not is_total or level == pytest.approx(amount, rel=1e-6), label
+    assert level == pytest.approx(year.results["net_energy_GWh"], rel=1e-6)
+
+
+def test_the_plant_keeps_its_operating_rules(year):
+    series = year.series
+    dark = series["dni_W_m2"] == 0
+    assert series["gross_power_MW"][dark].abs().max() < 1e-9
+    assert series["htf_flow_kg_s"][dark].to_numpy() == pytest.approx(88 * 1.6)
+    assert series["gross_power_MW"].max() < 53 and series["htf_flow_kg_s"].max() < 541
+    defocused = (series["focus"] < 0.9) & (series["gross_power_MW"] > 49)
+    assert series["loop_outlet_degC"][defocused].median() == pytest.approx(390, abs=0.5)
+
+
+def test_freeze_protection_holds_through_a_dark_winter_week():
+    weather = read_weather(GREENSBORO).days(0, 7)
+    weather.data["dni"] = 0.0
+    report = run("trough", "sam", weather)
+    last = report.series.iloc[-1]
+    assert 140 < report.series["field_outlet_degC"].min() < 160  # the oil is heated on its way into the loops
+    assert last["freeze_protection_MW"] == pytest.approx(last["receiver_loss_MW"] + last["header_loss_MW"], rel=0.1)
+    assert report.results["net_energy_GWh"] < 0 and "lcoe_real_usd_kWh" not in report.results
+    assert any("more electricity than it makes" in warning for warning in report.warnings)
+    with pytest.raises(CspError, match="has no lcoe_real_usd_kWh"):
+        run("trough", "sam", weather, "lcoe_real_usd_kWh")
+
+
+def test_the_full_cycle_and_its_map_agree(days):
+    mapped, full = (run("trough", weather=days, cycle=cycle, gradient="net_energy_GWh") for cycle in ("map", "full"))
+    for key in ("gross_energy_GWh", "net_energy_GWh", "water_m3"):
+        assert full.results[key] == pytest.approx(mapped.results[key], rel=0.005)
+    assert full.results["balance_error"] < 1e-6
+    for key in ("loops", "heater_terminal_difference", "lp_efficiency"):
+        assert full.gradient[key] == pytest.approx(mapped.gradient[key], rel=0.03)
+
+
+def test_fixed_steps_come_near_the_adaptive_integrator(days):
+    steps = ({"integrator": "adaptive"}, {}, {"step": "2 min"})
+    accurate, default, fine = (run("trough", weather=days, **each).results["net_energy_GWh"] for each in steps)
+    assert default == pytest.approx(accurate, rel=0.01)
+    assert fine == pytest.approx(accurate, rel=5e-4)
+
+
+@pytest.mark.parametrize(
+    "key", ["loops", "row_spacing", "outlet_temperature", "live_steam_pressure", "tower_approach", "inflation"]
+)
+def test_the_gradient_passes_through_sizing_map_run_and_economics(days, key):
+    result = "lcoe_nominal_usd_kWh"
+    report = run("trough", weather=days, gradient=result)
+    step = 1e-5 * report.parameters[key]
+    up, down = (run("trough", weather=days, **{key: report.parameters[key] + d}).results[result] for d in (step, -step))
+    assert report.gradient[key] == pytest.approx((up - down) / (2 * step), rel=1e-4)
+
+
+def test_every_continuous_parameter_moves_the_cost():
+    weather = read_weather(GREENSBORO).days(0, 30)
+    first, second = (
+        run("trough", preset, weather, "lcoe_nominal_usd_kWh").gradient for preset in ("padilla2011", "sam")
+    )
+    assert len(first) > 50
+    # One setting may hide another in a preset, as the stow angle does the least lit share.
+    assert [key for key in first if not 0 < abs(first[key]) + abs(second.get(key, 0)) < np.inf] == []
+
+
+def test_a_run_does_not_depend_on_the_runs_before_it(days):
+    first = run("trough", weather=days).results["net_energy_GWh"]
+    with pytest.raises(CspError):
+        run("trough", weather=days, live_steam_pressure="200 bar", outlet_temperature="330 degC")
+    run("trough", "sam", days, loops=150, gross_power="80 MW")
+    assert run("trough", weather=days).results["net_energy_GWh"] == pytest.approx(first, rel=1e-8)
+
+
+def test_the_built_plant_is_an_ordinary_flowsheet(days):
+    plant = build("trough", loops=100)
+    noon = plant.solve()
+    assert noon["field.loop.outlet.T"] == pytest.approx(663.15, abs=0.01)
+    assert noon["block.gross_power"] == pytest.approx(50e6, rel=0.03)
+    expected = run("trough", weather=days, loops=100).results["net_energy_GWh"]
+    assert plant.run(days).integral("net_power") / 3.6e12 == pytest.approx(expected, rel=1e-8)
+
+
+@pytest.mark.parametrize("name", catalogue.names())
+def test_every_preset_gives_only_known_parameters_and_valid_values(name):
+    for preset, values in catalogue.find(name).presets.items():
+        assert set(catalogue.look_up(name, preset, {})[2].values) == set(values)
