@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 
@@ -13,6 +13,10 @@ class CspError(Exception):
 
 class SpecificationError(CspError):
     """Too many or too few quantities are fixed, or the wrong ones."""
+
+    #: The fixed quantities that compete, and the free ones that nothing determines.
+    overdetermined: Sequence[Any] = ()
+    underdetermined: Sequence[Any] = ()
 
 
 class SolveError(CspError):

@@ -43,7 +43,11 @@ class System:
 
         analysis = structure.Structure(self.equations, self.unknowns)
         if analysis.excess or analysis.lack:
-            raise structure.explain(analysis, model, self.given)
+            error = structure.explain(analysis, model, self.given)
+            competing = (v for equation in analysis.overdetermined() for v in equation.variables)
+            error.overdetermined = [self.given[v] for v in dict.fromkeys(competing) if v in self.given]
+            error.underdetermined = analysis.underdetermined()
+            raise error
         rates = set() if keep else set(model.states.values())
         self.blocks = [tear(model, equations, unknowns, keep, rates) for equations, unknowns in analysis.blocks()]
         self.iterated = [variable for block in self.blocks for variable in block.iterated]
@@ -75,9 +79,12 @@ class System:
                 assert isinstance(quantity, Variable)
                 merged = model.merged.get(quantity, quantity)
                 if (other := first.setdefault(merged, quantity)) is not quantity:
-                    raise SpecificationError(
+                    message = (
                         f"Over-specified: {other.path} and {quantity.path} are equal, and both are fixed. Free one."
                     )
+                    error = SpecificationError(message)
+                    error.overdetermined = [other, quantity]
+                    raise error
                 self.given[merged] = quantity
         return equations
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import casadi as ca
 
-from cspmodels.symbolic import Expr, clip
+from cspmodels.symbolic import Expr, clip, numbers_too
 
 
 def smooth_step(x: Expr) -> Expr:
@@ -13,10 +13,13 @@ def smooth_step(x: Expr) -> Expr:
     return t * t * t * (10 + t * (6 * t - 15))
 
 
+@numbers_too
 def smooth_max(a: Expr, b: Expr, width: Expr) -> Expr:
     """The larger of a and b: exact where they differ by `width` or more, and 3/16 of it too high where they meet."""
-    t = clip((a - b) / width, -1, 1)
-    return ca.fmax(a - width, b) + width * (3 + t * (8 + t * (6 - t * t))) / 16
+    # Both parts switch on the same number, so that their slopes add up rightly on the band's very edge.
+    ratio = (a - b) / width
+    t = clip(ratio, -1, 1)
+    return ca.if_else(ratio > 1, a, b + width * (ca.fmax(ratio - 1, 0) + (3 + t * (8 + t * (6 - t * t))) / 16))
 
 
 def smooth_min(a: Expr, b: Expr, width: Expr) -> Expr:

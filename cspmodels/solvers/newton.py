@@ -36,7 +36,10 @@ class Attempt:
     x: np.ndarray
     converged: bool
     errors: np.ndarray
-    singular: bool = False
+
+    @property
+    def error(self) -> float:
+        return float(np.nan_to_num(np.abs(self.errors).max(initial=0), nan=np.inf))
 
 
 class Linearisation:
@@ -79,13 +82,22 @@ class Linearisation:
         assert self._solve is not None
         return self._solve(gradient * self.x_scale, True) / self.r_scale
 
-    def loosest(self) -> np.ndarray:
-        """The scaled direction in which the unknowns can move with least effect, by inverse iteration."""
-        direction, matrix = np.cos(np.arange(self.size)), self.matrix()
-        for _ in range(3):
-            visible = self.step(matrix @ direction, 1e-10)
-            direction = direction if visible is None else direction + visible
-        return direction
+    def loosest(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """The unknowns' direction of least effect, the equations' nearest dependence, and the singular value of both.
+
+        They are unit vectors of the scaled system, found by inverse iteration.
+        """
+        matrix = self.matrix()
+        identity = sparse.eye_array(self.size) if sparse.issparse(matrix) else np.eye(self.size)
+        # A shift makes a singular matrix solvable, and hardly turns its weakest directions.
+        solve = self._solve or _factor(matrix + 1e-9 * identity) or (lambda right, transposed: right)
+        unknowns = equations = np.cos(np.arange(self.size))
+        for _ in range(8):
+            equations = solve(unknowns, True)
+            equations = equations / np.linalg.norm(equations)
+            unknowns = solve(equations, False)
+            unknowns = unknowns / np.linalg.norm(unknowns)
+        return unknowns, equations, float(np.linalg.norm(matrix @ unknowns))
 
 
 def _factor(matrix: np.ndarray | sparse.sparray) -> Solve | None:
@@ -127,7 +139,7 @@ class Problem:
             step = here.step(errors)
             if np.abs(errors).max(initial=0) < RESIDUAL_TOLERANCE:
                 if step is None:
-                    return Attempt(x, False, errors, singular=True)
+                    break  # the equations hold, but on a whole line of points
                 if np.abs(step).max(initial=0) < STEP_TOLERANCE:
                     return Attempt(np.clip(x + step * here.x_scale, lower, upper), True, errors)
             # A step stops short of a bound, since many equations have no slope on it.

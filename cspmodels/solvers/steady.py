@@ -29,6 +29,8 @@ class Steady:
         bounds, scales = system.bounds(system.iterated), system.scales(system.iterated)
         self.problem = Problem(system.x, system.p, system.residual, bounds, scales)
         self.checker = Checker(system)
+        #: As (x, p), the nearest that the latest failed solve came.
+        self.stuck: Start = np.zeros(0), np.zeros(0)
         self._readers: dict[tuple[Quantity, ...], Kernel] = {}
         self._slopes: dict[tuple[Quantity, ...], Kernel] = {}
 
@@ -62,7 +64,8 @@ class Steady:
                     return attempt.x
             if refusals:
                 raise LimitError(refusals[0])
-            nearest = min(failures, key=lambda attempt: np.nan_to_num(np.abs(attempt.errors).max(), nan=np.inf))
+            nearest = min(failures, key=lambda attempt: attempt.error)
+            self.stuck = nearest.x, p
             raise SolveError(f"No solution was found. {describe_failure(self.system, self.problem, nearest, p)}")
 
     def _attempts(self, p: np.ndarray, start: Start | None, refusals: list[str]) -> Iterator[Attempt]:

@@ -1,4 +1,4 @@
-"""Checking a solution against its limits, and saying what is wrong when there is none."""
+"""Checking a solution against its limits."""
 
 from __future__ import annotations
 
@@ -8,10 +8,9 @@ import casadi as ca
 import numpy as np
 
 from cspmodels.core.system import System
-from cspmodels.core.units import show
-from cspmodels.errors import listing
+from cspmodels.solvers.findings import Findings
 from cspmodels.solvers.kernel import Kernel, function
-from cspmodels.solvers.newton import Attempt, Linearisation, Problem
+from cspmodels.solvers.newton import Attempt, Problem
 
 #: A margin may fall this far below zero by round-off.
 SLACK = 1e-6
@@ -55,21 +54,4 @@ class Checker:
 
 def describe_failure(system: System, problem: Problem, attempt: Attempt, p: np.ndarray) -> str:
     """A few lines on where an attempt got stuck."""
-    if attempt.singular:
-        freedom = np.abs(Linearisation(problem, attempt.x, p).loosest())
-        names = [system.iterated[j].path for j in np.argsort(-freedom) if freedom[j] >= 0.1 * freedom.max()]
-        return (
-            f"The equations hold, but do not determine {listing(names, 5)}. "
-            "Two specifications may say the same thing, or a flow may be zero."
-        )
-    errors = np.abs(attempt.errors)
-    if not np.isfinite(errors).all():
-        labels = (system.residuals[i].label for i in np.flatnonzero(~np.isfinite(errors)))
-        return f"These equations give no finite number: {listing(labels, 5)}."
-    worst = [i for i in np.argsort(-errors)[:3] if errors[i] >= 1e-3 * errors.max()]
-    lines = [f"Furthest from holding: {listing(f'{system.residuals[i].label} by {errors[i]:.2g}' for i in worst)}."]
-    near = np.abs(attempt.x - problem.bounds).min(axis=0, initial=np.inf) < 1e-6 * problem.nominal
-    if near.any():
-        stuck = [(system.iterated[j], attempt.x[j]) for j in np.flatnonzero(near)]
-        lines.append(f"At a bound: {listing((f'{v.path} = {show(round(x, 6), v.unit)}' for v, x in stuck), 5)}.")
-    return "\n".join(lines)
+    return "\n  ".join(Findings.at(system, problem, attempt.x, p).lines())
