@@ -81,7 +81,8 @@ def _stated_site(record: formats.Record, clock: float | None) -> Site:
         stated = {"latitude": latitude, "longitude": longitude, "elevation": elevation, "time zone": clock}
         missing = ", ".join(name for name, value in stated.items() if value is None)
         raise CspError(
-            f"the site is not stated (no {missing}). Give site=Site(latitude, longitude, elevation, utc_offset)."
+            f"the site is not stated (no {missing}). Give site=Site(latitude, longitude, elevation, utc_offset), "
+            "or --site on the command line."
         )
     if offset is None:
         # Stamps in UTC say nothing of local time, so the zone of the nearest standard meridian is assumed, unless

@@ -42,7 +42,7 @@ def execute(options: argparse.Namespace) -> None:
     report = optimize(
         options.name,
         options.preset,
-        options.weather,
+        run.weather_of(options),
         options.gradient,
         minimize=options.minimize,
         maximize=options.maximize,

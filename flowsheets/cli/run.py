@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Iterable
+from typing import Any
 
 from cspmodels import CspError
 from cspmodels.core.units import label
 from cspmodels.flowsheets import Report, catalogue
-from cspmodels.flowsheets.cli import display
+from cspmodels.flowsheets.cli import display, weather
 
 
 def case_arguments(parser: argparse.ArgumentParser) -> None:
@@ -16,6 +17,7 @@ def case_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("name", help="a flowsheet, as `cspmodels list` shows them")
     parser.add_argument("--preset", help="the parameter set to start from (default: the flowsheet's first)")
     parser.add_argument("--weather", metavar="FILE", help="a weather file, or a built-in year: daggett or tampa")
+    weather.site_argument(parser)
     parser.add_argument(
         "--set",
         action="append",
@@ -50,8 +52,17 @@ def settings(options: argparse.Namespace) -> dict[str, str]:
     return found
 
 
+def weather_of(options: argparse.Namespace) -> Any:
+    """What --weather and --site name."""
+    if options.site is None:
+        return options.weather
+    if options.weather is None:
+        raise CspError("--site goes with --weather.")
+    return weather.read(options.weather, options.site)
+
+
 def execute(options: argparse.Namespace) -> None:
-    report = catalogue.run(options.name, options.preset, options.weather, options.gradient, **settings(options))
+    report = catalogue.run(options.name, options.preset, weather_of(options), options.gradient, **settings(options))
     present(report, options)
 
 

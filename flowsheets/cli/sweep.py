@@ -15,7 +15,7 @@ from cspmodels import CspError
 from cspmodels.core.units import DELTA_K, to_si
 from cspmodels.errors import unknown_name
 from cspmodels.flowsheets import catalogue, sweep
-from cspmodels.flowsheets.cli import display, run
+from cspmodels.flowsheets.cli import display, run, weather
 from cspmodels.flowsheets.parameters import Number
 from cspmodels.flowsheets.report import FORMAT_VERSION, output_folder, write_csv
 
@@ -60,7 +60,9 @@ def _distribution(name: str, key: str, text: str) -> Any:
 
 def execute(options: argparse.Namespace) -> int:
     lists = run.assignments(options.over, "--over", "KEY=A,B,C")
-    over = {key: [value.strip() for value in text.split(",")] for key, text in lists.items()}
+    over: dict[str, list[Any]] = {key: [value.strip() for value in text.split(",")] for key, text in lists.items()}
+    if options.site and "weather" in over:
+        over["weather"] = [weather.read(file, options.site) for file in over["weather"]]
     shapes = run.assignments(options.sample, "--sample", "KEY=SHAPE:NUMBERS")
     sample = {key: _distribution(options.name, key, text) for key, text in shapes.items()}
     columns = *Progress.get_default_columns(), MofNCompleteColumn()
@@ -70,7 +72,7 @@ def execute(options: argparse.Namespace) -> int:
             table = sweep(
                 options.name,
                 options.preset,
-                options.weather,
+                options.weather if "weather" in over else run.weather_of(options),
                 over=over,
                 sample=sample,
                 samples=options.samples,

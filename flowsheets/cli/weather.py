@@ -4,21 +4,46 @@ from __future__ import annotations
 
 import argparse
 import json
+from typing import TYPE_CHECKING
 
+from cspmodels import CspError
 from cspmodels.flowsheets.cli import display
 from cspmodels.flowsheets.report import FORMAT_VERSION
 from cspmodels.symbolic import ZERO_CELSIUS
 
+if TYPE_CHECKING:
+    from cspmodels.weather import Weather
+
 
 def arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", help="a weather file, or a built-in year: daggett or tampa")
+    site_argument(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, and nothing else")
 
 
-def execute(options: argparse.Namespace) -> None:
-    from cspmodels.weather import read_weather  # pandas is slow to import, and other commands do without
+def site_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--site",
+        metavar="LAT,LON,ELEV,UTC",
+        help="for weather that names no site: degrees north and east, metres and hours, as in --site=-33.9,18.4,20,2",
+    )
 
-    weather = read_weather(options.file)
+
+def read(file: str, site: str | None) -> Weather:
+    """The weather in a file, at the site that --site gives."""
+    from cspmodels.weather import Site, read_weather  # pandas is slow to import, and other commands do without
+
+    if site is None:
+        return read_weather(file)
+    try:
+        latitude, longitude, elevation, utc_offset = map(float, site.split(","))
+    except ValueError:
+        raise CspError(f"--site takes four numbers, LAT,LON,ELEV,UTC, not {site!r}.") from None
+    return read_weather(file, Site(latitude, longitude, elevation, utc_offset))
+
+
+def execute(options: argparse.Namespace) -> None:
+    weather = read(options.file, options.site)
     site, data = weather.site, weather.data
     facts = {
         "source": weather.source,

@@ -54,6 +54,17 @@ def test_weather(command):
     assert "synthetic" in facts["warnings"][0] and "longitude" in command("weather tampa").out
 
 
+def test_a_plain_table_of_weather_needs_its_site(command, tmp_path):
+    data, file = read_weather("daggett").days(100, 2).data, tmp_path / "mast.csv"
+    pd.DataFrame({"period_start": data.index.tz_localize(None), "DNI": data["dni"], "Temperature": 20}).to_csv(
+        file, index=False
+    )
+    assert "--site" in command("weather", file, status=2).err
+    assert "four numbers" in command("weather --site 35,-117", file, status=2).err
+    report = json.loads(command("run trough --json --site 34.85,-116.8,586,-8 --weather", file).out)
+    assert report["results"]["dni_kWh_m2"] == pytest.approx(data["dni"].sum() / 1e3)
+
+
 def test_validate(command):
     assert "| Table 4.7: steam flow, kg/s | 54.81 |" in command("validate steam-cycle --markdown").out
 
