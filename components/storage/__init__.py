@@ -1,3 +1,17 @@
 """Stores of heat."""
 
-__all__: list[str] = []
+from cspmodels.components.storage.dispatch import Dispatch
+from cspmodels.components.storage.indirect import IndirectStore
+from cspmodels.components.storage.store import Store
+from cspmodels.components.storage.tank import Tank
+from cspmodels.components.storage.transport_pipe import TransportPipe
+from cspmodels.components.storage.two_tank import TwoTankStore
+
+__all__ = [
+    "Dispatch",
+    "IndirectStore",
+    "Store",
+    "Tank",
+    "TransportPipe",
+    "TwoTankStore",
+]

@@ -1,0 +1,75 @@
+from __future__ import annotations
+
+from typing import Any
+
+from cspmodels import EFFICIENCY, FRACTION, POSITIVE, CspError, Equations, Flowsheet, Inlet, Outlet, Signal, Variable
+from cspmodels.components.plant.power_block import PowerBlock
+from cspmodels.components.storage.flows import lesser, mixed
+from cspmodels.components.storage.store import Store
+from cspmodels.correlations import smooth_max, smooth_step
+
+
+class Dispatch(Flowsheet):
+    """The valves between a source of heat, a store and a power block, and the rule that sets them.
+
+    Connect the source's circuit through `inlet` and `outlet`, and call `join` for the rest. Fluid from the source that
+    is hot enough to start the block goes to the block first and to the store next; any other returns to the source.
+    The store makes up what the block still wants, while together they can sustain its minimum load. Give it
+    `source_heat`, and keep the source's flow within `most_flow`. It sets the block's `supply`.
+
+    All the valves are at the inlet's pressure. A pump makes up the block's pressure loss, and heats the fluid.
+    """
+
+    inlet = Inlet()
+    outlet = Outlet()
+    to_block, from_block = Outlet(), Inlet()
+    to_charge, from_charge = Outlet(), Inlet()
+    to_discharge, from_discharge = Outlet(), Inlet()
+    source_heat = Signal("W", nominal=2e8)  # that the source could go on delivering; it may be negative
+    demand = Signal(default=1.0, bounds=(0, PowerBlock.RANGES[0][1]))  # the flow for the block, over its rated flow
+    release = Signal(default=1.0, bounds=FRACTION)  # of what the store could add; 0 keeps its heat for later
+    temperature_band = Variable("delta_K", default=30.0, bounds=POSITIVE)  # over which the source's valve opens
+    pump_efficiency = Variable(default=0.8, bounds=EFFICIENCY)  # assumed
+    most_flow = Signal("kg/s", nominal=1000.0)
+    direct_flow = Variable("kg/s", nominal=500.0)  # from the source to the block
+    pump_power = Variable("W", nominal=5e5)
+
+    def __init__(self, name: str, store: Store, block: PowerBlock, **fixed: Any) -> None:
+        super().__init__(name, **fixed)
+        if not (isinstance(store, Store) and isinstance(block, PowerBlock)):
+            raise CspError(f"{name} needs a Store and a PowerBlock, not {store!r} and {block!r}.")
+        self._store, self._block = store, block
+
+    def join(self, plant: Flowsheet) -> None:
+        """Pipe the store and the block to these valves, in the flowsheet that holds all three."""
+        plant.connect(self.to_block, self._block, self.from_block)
+        plant.connect(self.to_charge, self._store.charge, self.from_charge)
+        plant.connect(self.to_discharge, self._store.discharge, self.from_discharge)
+
+    def equations(self) -> Equations:
+        inlet, outlet, back, store, block = self.inlet, self.outlet, self.from_block, self._store, self._block
+        direct, charge, discharge = self.direct_flow, self.to_charge.m, self.to_discharge.m
+        hot_enough = smooth_step((inlet.T - block.start_temperature) / self.temperature_band)
+        useful, wanted = hot_enough * inlet.m, self.demand * block.rated_flow * block.flow_wanted
+        on_offer = self.release * store.most_discharge
+        from_source = hot_enough * smooth_max(self.source_heat, 0, 0.02 * block.rated_heat)
+        # This opens above the block's own switch, so that heat is stored, not sent to be bypassed.
+        sustained = smooth_step((block.supply / block.rated_heat - block.minimum_load - 0.05) / 0.25)
+        yield "supply", block.supply, from_source + on_offer * (store.rated_heat / store.rated_flow)
+        yield "most flow", self.most_flow, wanted + store.most_charge
+        yield "direct flow", direct, lesser(useful, sustained * wanted)
+        yield "charge", charge, lesser(useful - direct, store.most_charge)
+        yield "discharge", discharge, lesser(sustained * wanted - direct, sustained * on_offer)
+
+        cold, hot = store.design_enthalpies()
+        work = (inlet.p - back.p) / (back.rho * self.pump_efficiency)
+        returning = (inlet.m - direct - charge, inlet.h), (direct, back.h + work), (charge, self.from_charge.h)
+        yield "mass", outlet.m, inlet.m
+        yield "flow to the block", self.to_block.m, direct + discharge
+        yield "hot mixing", self.to_block.h, mixed(hot, (direct, inlet.h), (discharge, self.from_discharge.h))
+        yield "cold mixing", outlet.h, mixed(cold, *returning)
+        yield "enthalpy to charge", self.to_charge.h, inlet.h
+        yield "enthalpy to discharge", self.to_discharge.h, back.h + work
+        yield "pump", self.pump_power, back.m * work
+        for port in (outlet, self.to_block, self.to_charge, self.to_discharge):
+            yield f"pressure at {port.name}", port.p, inlet.p

@@ -1,0 +1,63 @@
+from __future__ import annotations
+
+from typing import Any
+
+from cspmodels import POSITIVE, CspError, Equations, Variable
+from cspmodels.components.storage.flows import mixed
+from cspmodels.components.storage.store import Store
+from cspmodels.core.variables import Quantity
+from cspmodels.correlations import smooth_abs
+from cspmodels.media import Medium, TwoPhaseMedium
+
+#: What the inner store is given, and what it gives back, unchanged.
+_PASSED_IN = ("hours", "rated_heat", "ambient_temperature", "response_time", "charge_limit", "discharge_limit")
+_PASSED_OUT = ("inventory", "volume", "state_of_charge", "stored_energy", "heat_loss", "heater_power", "pump_power")
+
+
+class IndirectStore(Store):
+    """Another store behind a counterflow exchanger, such as two tanks of salt in a plant that runs on oil.
+
+    The inner store's design temperatures lie `approach` inside the plant's. Its flow is held to the same capacity rate
+    as the plant's, so the effectiveness is NTU/(1 + NTU) (Padilla 2011, eq. 4.16), with UA going as the flow to the
+    0.8. That needs a nearly steady cp: for water or CO2, put a `HeatExchanger` before a direct store.
+    """
+
+    approach = Variable("delta_K", default=5.0, bounds=POSITIVE)
+    UA = Variable("W/K", nominal=2e7)  # at the rated heat
+
+    def __init__(self, name: str, medium: Medium, inner: Store, **fixed: Any) -> None:
+        super().__init__(name, medium, **fixed)
+        if not isinstance(inner, Store):
+            raise CspError(f"{name} needs a store to put behind its exchanger, such as a TwoTankStore, not {inner!r}.")
+        if isinstance(medium, TwoPhaseMedium) or isinstance(inner.medium, TwoPhaseMedium):
+            raise CspError(f"{name} cannot take a fluid that boils. Put a HeatExchanger before a direct store.")
+        self.inner = self.add(inner)
+        inner.free(*_PASSED_IN, "pump_efficiency")
+
+    def _initial(self, state_of_charge: float) -> dict[Quantity, float]:
+        return self.inner.initial(state_of_charge)
+
+    def equations(self) -> Equations:
+        inner, fluid, p = self.inner, self.medium, self._design_pressure()
+        yield from super().equations()
+        yield from ((name, getattr(inner, name), getattr(self, name)) for name in (*_PASSED_IN, "pump_efficiency"))
+        yield from ((name, getattr(self, name), getattr(inner, name)) for name in _PASSED_OUT)
+        yield "hot approach", inner.hot_temperature, self.hot_temperature - self.approach
+        yield "cold approach", inner.cold_temperature, self.cold_temperature + self.approach
+        yield "exchanger's size", self.UA, self.rated_heat / self.approach
+
+        span = inner.hot_temperature - inner.cold_temperature
+        rated_flow = self.rated_heat / (fluid.h_pT(p, inner.hot_temperature) - fluid.h_pT(p, inner.cold_temperature))
+        yield "most charge", self.most_charge, inner.most_charge * (rated_flow / inner.rated_flow)
+        yield "most discharge", self.most_discharge, inner.most_discharge * (rated_flow / inner.rated_flow)
+        for way, within in ((self.charge, inner.charge), (self.discharge, inner.discharge)):
+            inlet, drawn = way.inlet, within.outlet
+            NTU = span / self.approach * smooth_abs(inlet.m / rated_flow, 0.02) ** -0.2  # finite when the flow stops
+            h_sent = inner.medium.h_pT(drawn.p, drawn.T + NTU / (1 + NTU) * (inlet.T - drawn.T))
+            cp = fluid.cp(p, fluid.h_pT(p, (inlet.T + drawn.T) / 2))
+            ratio = cp / inner.medium.cp(drawn.p, (drawn.h + h_sent) / 2)
+            yield f"{way.name} inner flow", within.inlet.m, ratio * inlet.m
+            yield f"{way.name} inner pressure", within.inlet.p, inner._design_pressure()
+            # An idle exchanger is drained, so cold oil standing at its inlet freezes no salt.
+            yield f"{way.name} heat transfer", within.inlet.h, mixed(drawn.h, (inlet.m, h_sent))
+            yield f"{way.name} energy", way.outlet.h, inlet.h - ratio * (h_sent - drawn.h)

@@ -1,0 +1,113 @@
+from __future__ import annotations
+
+from typing import Any
+
+from cspmodels import (
+    EFFICIENCY,
+    FRACTION,
+    NOT_NEGATIVE,
+    POSITIVE,
+    CspError,
+    Equations,
+    Expr,
+    Flowsheet,
+    Limit,
+    Limits,
+    Passage,
+    Signal,
+    Variable,
+)
+from cspmodels.components.storage.flows import lesser
+from cspmodels.core.variables import Quantity
+from cspmodels.correlations import smooth_max
+from cspmodels.media import Medium
+
+
+class Store(Flowsheet):
+    """What every plant-sized store offers: a passage for each way, a size in hours, and what it can take and give now.
+
+    Hot fluid enters `charge` and leaves it cold; cold fluid enters `discharge` and leaves it hot. Either flow may be
+    zero. The store's own pumps make up its pressure losses; their `pump_power` is not counted as heat. So
+
+        d(stored_energy)/dt = the enthalpy that the passages leave behind + heater_power − heat_loss.
+
+    Nothing holds the flows within `most_charge` and `most_discharge` but whoever sets them, such as a `Dispatch`. Near
+    full and empty these fall to what is left over `response_time`, which must be at least 0.42 of a fixed time step.
+    A store has no steady state: start a run from `initial()`.
+    """
+
+    charge = Passage()
+    discharge = Passage()
+    hours = Variable(nominal=6.0, bounds=POSITIVE)  # of the rated heat
+    rated_heat = Variable("W", nominal=1e8, bounds=POSITIVE)
+    hot_temperature = Variable("K", nominal=800.0, bounds=POSITIVE)  # with which it is charged, by design
+    cold_temperature = Variable("K", nominal=560.0, bounds=POSITIVE)  # with which it is discharged
+    ambient_temperature = Signal("K", default=293.15, bounds=POSITIVE)
+    response_time = Variable("s", default=900.0, bounds=POSITIVE)
+    charge_limit = Variable(default=2.0, bounds=POSITIVE)  # over the rated flow; assumed
+    discharge_limit = Variable(default=1.2, bounds=POSITIVE)
+    pump_efficiency = Variable(default=0.75, bounds=EFFICIENCY)  # assumed
+
+    capacity = Variable("J", nominal=2e12)
+    rated_flow = Variable("kg/s", nominal=500.0)
+    inventory = Variable("kg", nominal=2e7)  # all the storage fluid
+    volume = Variable("m^3", nominal=2e4, bounds=NOT_NEGATIVE)  # of all the vessels
+    most_charge = Signal("kg/s", nominal=500.0)
+    most_discharge = Signal("kg/s", nominal=500.0)
+    state_of_charge = Variable()
+    stored_energy = Variable("J", nominal=2e12)  # from an arbitrary zero
+    heat_loss = Variable("W", nominal=1e6)
+    heater_power = Variable("W", nominal=1e6)
+    pump_power = Variable("W", nominal=1e5)
+
+    #: The fluid in the passages.
+    medium: Medium
+
+    def __init__(self, name: str, medium: Medium, **fixed: Any) -> None:
+        super().__init__(name, **fixed)
+        self.medium = checked_medium(medium)
+        for passage in (self.charge, self.discharge):
+            passage.inlet.carries(medium)
+
+    def initial(self, state_of_charge: float = 0.0) -> dict[Quantity, float]:
+        """The `initial` of a run that starts with this share of the store hot, all at its design temperatures."""
+        return self._initial(float(Variable(bounds=FRACTION)._accept(state_of_charge)))
+
+    def _initial(self, state_of_charge: float) -> dict[Quantity, float]:
+        raise NotImplementedError
+
+    def design_enthalpies(self) -> tuple[Expr, Expr]:
+        """Those of the cold and the hot fluid."""
+        p = self._design_pressure()
+        return self.medium.h_pT(p, self.cold_temperature), self.medium.h_pT(p, self.hot_temperature)
+
+    def _design_pressure(self) -> Expr:
+        return self.medium.nominal[0]
+
+    def equations(self) -> Equations:
+        cold, hot = self.design_enthalpies()
+        yield "capacity", self.capacity, 3600 * self.hours * self.rated_heat
+        yield "rated flow", self.rated_flow, self.rated_heat / (hot - cold)
+        for way in (self.charge, self.discharge):
+            yield f"{way.name} mass", way.outlet.m, way.inlet.m
+            yield f"{way.name} pressure", way.outlet.p, way.inlet.p
+
+    def _most_flow(self, limit: Expr, share_left: Expr) -> Expr:
+        """The flow that would use up a share of the capacity in the response time, or the pumps' limit."""
+        return self.rated_flow * lesser(
+            limit, smooth_max(share_left, 0, 0.004) * (3600 * self.hours / self.response_time)
+        )
+
+    def limits(self) -> Limits:
+        yield Limit(self.hot_temperature - self.cold_temperature, "hot_temperature is {:.1f} K below cold_temperature")
+
+
+def checked_medium(medium: Any) -> Medium:
+    if not isinstance(medium, Medium):
+        raise CspError(f"The medium must be one such as SolarSalt(), not {medium!r}.")
+    return medium
+
+
+def least_temperature(medium: Medium) -> float:
+    """The temperature that a freeze heater holds unless told otherwise."""
+    return float(getattr(medium, "T_working", medium.T_range)[0])
