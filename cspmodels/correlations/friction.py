@@ -14,15 +14,17 @@ NO_FLOW = 1e-9
 
 
 def darcy_friction(Re: Expr, relative_roughness: Expr) -> Expr:
-    """Darcy's friction factor: 64/Re when laminar, Haaland's (1983) from Re = 4,000, and a smooth blend from 2,300.
+    """Darcy's friction factor: 64/Re when laminar, Colebrook's from Re = 4,000, and a smooth blend from 2,300.
 
-    Haaland's formula is within 1.5 % of Colebrook's up to Re = 1e8 and a relative roughness of 0.05.
+    One iteration from Haaland's (1983) formula is within 0.3 % of it, to Re = 1e8 and a relative roughness of 0.05.
     """
     # A smooth tube's roughness is 0, where the power would have no second derivative.
     rough = (relative_roughness / 3.7 + 1e-15) ** 1.11
-    haaland = (1.8 / math.log(10) * ca.log(rough + 6.9 / ca.fmax(Re, 2300))) ** -2
+    turbulent = ca.fmax(Re, 2300)
+    haaland = -1.8 / math.log(10) * ca.log(rough + 6.9 / turbulent)  # 1/√f
+    colebrook = (2 / math.log(10) * ca.log(relative_roughness / 3.7 + 2.51 * haaland / turbulent)) ** -2
     laminar = 64 / Re
-    return laminar + (haaland - laminar) * smooth_step((Re - 2300) / 1700)
+    return laminar + (colebrook - laminar) * smooth_step((Re - 2300) / 1700)
 
 
 def tube_reynolds(m: Expr, diameter: Expr, mu: Expr) -> Expr:
