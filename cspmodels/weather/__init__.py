@@ -2,6 +2,6 @@
 
 from cspmodels.weather.model import Site, Weather
 from cspmodels.weather.reader import read_weather
-from cspmodels.weather.synthetic import synthetic_year
+from cspmodels.weather.synthetic import synthetic_year, year_from_means
 
-__all__ = ["Site", "Weather", "read_weather", "synthetic_year"]
+__all__ = ["Site", "Weather", "read_weather", "synthetic_year", "year_from_means"]

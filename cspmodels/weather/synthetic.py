@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from importlib import resources
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from cspmodels.errors import unknown_name
+from cspmodels.errors import CspError, listing, unknown_name
 from cspmodels.weather import sun
 from cspmodels.weather.model import DAY, HOUR, TYPICAL_YEAR, ZERO_CELSIUS, Site, Weather
 
@@ -18,6 +19,18 @@ SITES = {
 }
 SOLAR_CONSTANT = 1366.1  # W/m², Padilla 2011, section 2.2
 SAMPLES = 12  # instants averaged in each hour, to resolve sunrise and sunset
+#: Each column of the means, with its range.
+COLUMNS = {
+    "ghi_kWh_m2_day": (0, 13),
+    "dhi_kWh_m2_day": (0, 13),
+    "drybulb_daily_min_C": (-70, 60),
+    "drybulb_daily_max_C": (-70, 60),
+    "dni_kWh_m2_day": (0, 25),
+    "dewpoint_C": (-80, 40),
+    "wind_m_s": (0, 30),
+    "pressure_mbar": (350, 1100),
+}
+REQUIRED = list(COLUMNS)[:4]
 WARNING = (
     "The weather is a synthetic year from monthly means. It has no cloudy days and no clear ones, so a plant's "
     "output differs from that in a real year."
@@ -31,11 +44,17 @@ def synthetic_year(name: str) -> Weather:
         raise unknown_name("built-in weather", name, SITES)
     with resources.files("cspmodels.weather").joinpath("monthly_means.csv").open(encoding="utf-8") as file:
         means = pd.read_csv(file, comment="#")
-    return year_from_means(SITES[key], means[means["site"] == key].set_index("month"))
+    return year_from_means(SITES[key], means[means["site"] == key])
 
 
-def year_from_means(site: Site, means: pd.DataFrame) -> Weather:
-    """A year in which each day has its month's mean weather. `means` has the columns of monthly_means.csv, by month."""
+def year_from_means(site: Site, means: Any) -> Weather:
+    """A year at any site, in which each day has its month's mean weather.
+
+    `means` is a DataFrame or a dictionary, with twelve values from January on (or one for all) under each of
+    `ghi_kWh_m2_day`, `dhi_kWh_m2_day`, `drybulb_daily_min_C` and `drybulb_daily_max_C`; and, where they are known,
+    `dni_kWh_m2_day`, `dewpoint_C`, `wind_m_s` and `pressure_mbar`. The warnings say what was assumed for the rest.
+    """
+    means, assumed = _checked(site, means)
     days = pd.date_range(f"{TYPICAL_YEAR}-01-01", f"{TYPICAL_YEAR}-12-31", unit="s")
     month = days.month.to_numpy()
     # Arrays below have a row for each day and a column for each instant in it.
@@ -44,20 +63,33 @@ def year_from_means(site: Site, means: pd.DataFrame) -> Weather:
     declination, _ = sun.equatorial(site, midnight + DAY / 2)
     _, h = sun.equatorial(site, midnight + (np.arange(24 * SAMPLES) + 0.5) * HOUR / SAMPLES)
 
-    H, D = 1e3 * mean["ghi_kWh_m2_day"], 1e3 * mean["dhi_kWh_m2_day"]
-    ghi, dni = _daily_integration(site, days.day_of_year.to_numpy()[:, None], declination, h, H, D)
-    # The model gives several per cent more DNI than was measured. What the beam loses goes to the diffuse part.
-    modelled = pd.Series(24 * dni.mean(axis=1)).groupby(month).transform("mean").to_numpy()[:, None]
-    dni *= 1e3 * mean["dni_kWh_m2_day"] / modelled
+    def monthly(daily: np.ndarray) -> np.ndarray:
+        return pd.Series(daily.ravel()).groupby(month).transform("mean").to_numpy()[:, None]
+
+    day = days.day_of_year.to_numpy()[:, None]
+    H0 = _extraterrestrial(site, day, declination)
+    H, D, mean_H0 = 1e3 * mean["ghi_kWh_m2_day"], 1e3 * mean["dhi_kWh_m2_day"], monthly(H0)
+    if (wrong := 0.9 * mean_H0 + 20 < H).any():
+        raise CspError(
+            f"ghi_kWh_m2_day in month {month[wrong.argmax()]} is more than the sun can give at this latitude."
+        )
+    # Far from the equator the days of one month differ too much to share a sum, so they share its clearness.
+    share = np.where(monthly(np.abs(H0 - mean_H0)) > 0.1 * mean_H0, H0 / np.maximum(mean_H0, 1e-9), 1)
+    ghi, dni = _daily_integration(site, H0, declination, h, share * H, share * D)
+    if "dni_kWh_m2_day" in mean:
+        # The model gives several per cent more DNI than was measured. What the beam loses goes to the diffuse part.
+        dni *= 1e3 * mean["dni_kWh_m2_day"] / np.maximum(monthly(24 * dni.mean(axis=1)), 1e-9)
     L = np.radians(site.latitude)
     dhi = ghi - dni * (np.sin(L) * np.sin(declination) + np.cos(L) * np.cos(declination) * np.cos(h))
+    if (wrong := (dni.max(axis=1) > SOLAR_CONSTANT) | (dhi.mean(axis=1) < 0)).any():
+        raise CspError(f"The means of month {month[wrong.argmax()]} imply more direct sunlight than there can be.")
 
     low, high = mean["drybulb_daily_min_C"], mean["drybulb_daily_max_C"]
     dry_bulb = ZERO_CELSIUS + low + (high - low) * _warmth(h, sun.sunset_angle(site, declination))
     instants = {
         "dni": dni,
         "ghi": ghi,
-        "dhi": dhi,
+        "dhi": np.maximum(dhi, 0),
         "dry_bulb": dry_bulb,
         "dew_point": np.minimum(ZERO_CELSIUS + mean["dewpoint_C"], dry_bulb),
         "pressure": 100 * mean["pressure_mbar"],
@@ -65,32 +97,70 @@ def year_from_means(site: Site, means: pd.DataFrame) -> Weather:
     }
     hourly = {name: np.broadcast_to(x, h.shape).reshape(-1, SAMPLES).mean(axis=1) for name, x in instants.items()}
     data = sun.frame_with_sun(site, (midnight + np.arange(24) * HOUR).ravel(), HOUR, hourly)
-    source = f"{site.name} (synthetic year from monthly means)"
-    return Weather(site, data, float(HOUR), source, synthetic=True, warnings=(WARNING,))
+    source = f"{site.name or 'A site'} (synthetic year from monthly means)"
+    return Weather(site, data, float(HOUR), source, synthetic=True, warnings=(WARNING, *assumed))
+
+
+def _checked(site: Site, means: Any) -> tuple[pd.DataFrame, list[str]]:
+    """The means by month, with what is missing assumed; and a warning for each assumption."""
+    if not isinstance(site, Site) or not hasattr(means, "keys"):
+        raise CspError("A year from means needs a Site, and a DataFrame or dictionary of the means.")
+    if missing := [name for name in REQUIRED if name not in means]:
+        raise CspError(f"The monthly means lack {listing(missing)}.")
+    if "month" in means and list(means["month"]) != list(range(1, 13)):
+        raise CspError("The monthly means must run from month 1 to month 12.")
+    table = pd.DataFrame(index=range(1, 13))
+    for name, (low, high) in COLUMNS.items():
+        if name in means:
+            try:
+                table[name] = np.broadcast_to(np.asarray(means[name], dtype=float), 12)
+            except (TypeError, ValueError):
+                raise CspError(f"{name} needs twelve numbers, or one for all the months.") from None
+            if not table[name].between(low, high).all():
+                raise CspError(f"{name} must lie between {low} and {high} in every month.")
+    for less, more in ((REQUIRED[1], REQUIRED[0]), REQUIRED[2:]):
+        if (wrong := table[less] > table[more]).any():
+            raise CspError(f"{less} is above {more} in month {wrong.idxmax()}.")
+    assumptions = {
+        "dewpoint_C": (table["drybulb_daily_min_C"], "the daily minimum temperature, which is too humid for a desert"),
+        "wind_m_s": (3.0, "3 m/s"),
+        "pressure_mbar": (1013.25 * (1 - 2.25577e-5 * site.elevation) ** 5.25588, "the standard atmosphere's"),
+    }
+    warnings = [] if "dni_kWh_m2_day" in table else ["DNI is modelled from GHI and DHI, which gives 6-7 % too much."]
+    for name, (value, what) in assumptions.items():
+        if name not in table:
+            table[name] = value
+            warnings.append(f"The means have no {name}; it is taken to be {what}.")
+    return table, warnings
+
+
+def _extraterrestrial(site: Site, day: np.ndarray, declination: np.ndarray) -> np.ndarray:
+    """The day's sum on a level surface above the atmosphere, Wh/m²."""
+    x, L, hss = 2 * np.pi * (day - 1) / 365, np.radians(site.latitude), sun.sunset_angle(site, declination)
+    R = 1.00011 + 0.034221 * np.cos(x) + 0.00128 * np.sin(x) + 0.000719 * np.cos(2 * x) + 0.000077 * np.sin(2 * x)
+    heights = np.cos(L) * np.cos(declination) * np.sin(hss) + hss * np.sin(L) * np.sin(declination)
+    return 24 / np.pi * R * SOLAR_CONSTANT * heights
 
 
 def _daily_integration(
-    site: Site, day: np.ndarray, declination: np.ndarray, h: np.ndarray, H: np.ndarray, D: np.ndarray
+    site: Site, H0: np.ndarray, declination: np.ndarray, h: np.ndarray, H: np.ndarray, D: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
     """GHI and DNI (W/m²) at hour angle h, from the day's global and diffuse sums H and D (Wh/m²).
 
-    Gueymard's daily integration model, as in Padilla 2011, eqs. 2.23-2.43. It needs a sun that rises and sets.
+    Gueymard's daily integration model, as in Padilla 2011, eqs. 2.23-2.43. Its integrals A and B are taken over the
+    day's instants, so that they hold under the midnight sun too; a polar night has no light.
     """
-    x = 2 * np.pi * (day - 1) / 365
-    R = 1.00011 + 0.034221 * np.cos(x) + 0.00128 * np.sin(x) + 0.000719 * np.cos(2 * x) + 0.000077 * np.sin(2 * x)
-    hss = sun.sunset_angle(site, declination)
-    q = np.cos(np.radians(site.latitude)) * np.cos(declination)
-    A = np.sin(hss) - hss * np.cos(hss)
-    B = hss * (0.5 + np.cos(hss) ** 2) - 0.75 * np.sin(2 * hss)
-    sin_h0 = q * A / hss  # eq. 2.34, which is printed as h0
-    S0 = 24 / np.pi * hss
-    Kt = H / (S0 * R * SOLAR_CONSTANT * sin_h0)
+    L = np.radians(site.latitude)
+    sin_altitude = np.maximum(np.sin(L) * np.sin(declination) + np.cos(L) * np.cos(declination) * np.cos(h), 0)
+    A, B = (np.maximum(24 * (sin_altitude**n).mean(axis=1, keepdims=True), 1e-12) for n in (1, 2))
+    S0 = np.maximum(24 / np.pi * sun.sunset_angle(site, declination), 1e-6)
+    sin_h0 = A / S0  # eq. 2.34, which is printed as h0
+    Kt = np.minimum(H / np.maximum(H0, 1e-9), 0.9)
     a1 = 0.41341 * Kt + 0.61197 * Kt**2 - 0.01886 * Kt * S0 + 0.00759 * S0
     a2 = np.maximum(0.054, 0.28116 + 2.2475 * Kt - 1.7611 * Kt**2 - 1.84535 * sin_h0 + 1.681 * sin_h0**3)
 
-    sin_altitude = q * np.maximum(np.cos(h) - np.cos(hss), 0)
-    rd = np.pi / 24 * sin_altitude / (q * A)
-    rt = rd * (1 + q * a2 / a1 * A * rd * 24 / np.pi) / (1 + q * a2 / a1 * B / A)
+    rd = sin_altitude / A
+    rt = rd * (1 + a2 / a1 * sin_altitude) / (1 + a2 / a1 * B / A)
     beam = np.maximum(rt * H - rd * D, 0)  # near the horizon the diffuse share can exceed the whole
     return rt * H, np.divide(beam, sin_altitude, out=np.zeros_like(beam), where=sin_altitude > 0)
 
@@ -101,7 +171,7 @@ def _warmth(h: np.ndarray, sunset: np.ndarray) -> np.ndarray:
     The shape is assumed: two half cosines, the falling one quicker at first. Its three constants were chosen to
     follow the mean days of the Daggett and Tampa TMY3 files.
     """
-    coldest, warmest, skew = -sunset - np.radians(22.5), np.radians(22.5), 0.8
+    coldest, warmest, skew = -np.clip(sunset, 0.3, 2.4) - np.radians(22.5), np.radians(22.5), 0.8
     since, rise = (h - coldest) % (2 * np.pi), warmest - coldest
     phase = np.minimum(since / rise, 1) + (np.maximum(since - rise, 0) / (2 * np.pi - rise)) ** skew
     return (1 - np.cos(np.pi * phase)) / 2

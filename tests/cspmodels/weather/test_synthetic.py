@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from cspmodels import CspError
-from cspmodels.weather import read_weather, synthetic_year
+from cspmodels.weather import Site, read_weather, synthetic_year, year_from_means
 
 
 @pytest.mark.parametrize(("name", "dni"), [("daggett", 2723), ("tampa", 1760)])
@@ -47,3 +47,48 @@ def test_mean_day_follows_the_real_year(name, reference_data):
 def test_unknown_name_offers_the_nearest():
     with pytest.raises(CspError, match="Did you mean 'daggett'"):
         synthetic_year("dagget")
+
+
+MILD = {"ghi_kWh_m2_day": 5.0, "dhi_kWh_m2_day": 1.8, "drybulb_daily_min_C": 12, "drybulb_daily_max_C": 25}
+EQUATOR = Site(0, 37, 1600, 3)
+
+
+def test_a_year_from_the_fewest_means_says_what_it_assumed():
+    weather = year_from_means(EQUATOR, MILD)
+    assert weather.data.ghi.mean() * 0.024 == pytest.approx(5.0)
+    assert weather.data.dhi.mean() * 0.024 == pytest.approx(1.8, rel=0.01)
+    assert weather.data.pressure.iloc[0] == pytest.approx(83_524, rel=1e-3)  # ISO 2533 at 1,600 m
+    assert len(weather.warnings) == 5 and read_weather(weather) is weather
+
+
+@pytest.mark.parametrize("latitude", [-33.0, 60.0, 70.0, -78.0])
+def test_any_latitude_keeps_its_sums(latitude):
+    from pvlib import solarposition
+
+    times = pd.date_range("1990-01-01 00:30", periods=8760, freq="h", tz="UTC")
+    height = np.maximum(np.cos(np.radians(solarposition.ephemeris(times, latitude, 0).zenith)), 0)
+    ghi = (0.5 * 1.366 * 24 * height.groupby(times.month).mean()).to_numpy()
+    weather = year_from_means(Site(latitude, 0, 0, 0), MILD | {"ghi_kWh_m2_day": ghi, "dhi_kWh_m2_day": ghi / 2})
+    data = weather.data
+    assert (data >= 0).all(axis=None) and data.dni.max() < 1000
+    assert data.ghi.groupby(data.index.month).mean().to_numpy() * 0.024 == pytest.approx(ghi, abs=1e-3)
+    assert (data.ghi - data.dhi - data.dni * np.cos(data.zenith)).std() < 2
+
+
+@pytest.mark.parametrize(
+    ("site", "means", "message"),
+    [
+        (EQUATOR, {"ghi_kWh_m2_day": 5}, "lack dhi_kWh_m2_day"),
+        (EQUATOR, MILD | {"wind_m_s": [1, 2]}, "twelve numbers"),
+        (EQUATOR, MILD | {"ghi_kWh_m2_day": 150}, "between 0 and 13"),
+        (EQUATOR, MILD | {"dewpoint_C": np.nan}, "dewpoint_C must lie"),
+        (EQUATOR, MILD | {"dhi_kWh_m2_day": 6}, "above ghi"),
+        (EQUATOR, MILD | {"dni_kWh_m2_day": 15}, "more direct sunlight"),
+        (EQUATOR, MILD | {"month": range(12, 0, -1)}, "from month 1"),
+        (Site(60, 0, 0, 0), MILD, "month 1 is more than the sun can give"),
+        ("nairobi", MILD, "needs a Site"),
+    ],
+)
+def test_impossible_means_are_refused(site, means, message):
+    with pytest.raises(CspError, match=message):
+        year_from_means(site, means)
