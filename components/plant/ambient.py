@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import casadi as ca
 
-from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, Signal
+from cspmodels import FRACTION, NOT_NEGATIVE, POSITIVE, Component, Equations, Signal
 from cspmodels.media import psychrometrics as air
 from cspmodels.symbolic import ATMOSPHERE
 
@@ -22,6 +22,7 @@ class Ambient(Component):
     dew_point = Signal("K", default=278.15, bounds=POSITIVE)
     pressure = Signal("Pa", default=ATMOSPHERE, bounds=POSITIVE)
     wind_speed = Signal("m/s", default=3.0, bounds=NOT_NEGATIVE)
+    overcast = Signal(default=0.0, bounds=FRACTION)  # at 1, as indoors, the sky is as warm as the air
 
     sky_temperature = Signal("K", nominal=285.0)
     wet_bulb = Signal("K", nominal=288.0)
@@ -29,9 +30,8 @@ class Ambient(Component):
 
     def equations(self) -> Equations:
         T, p = self.dry_bulb, self.pressure
-        w = air.saturated_humidity(
-            ca.fmin(self.dew_point, T), p
-        )  # rounding in weather files can put the dew point higher
-        yield "sky", self.sky_temperature, 0.0553 * T * ca.sqrt(T)  # Swinbank (Padilla 2011, eq. 3.98)
+        w = air.saturated_humidity(ca.fmin(self.dew_point, T), p)  # rounding in files can put the dew point higher
+        clear = 0.0553 * T * ca.sqrt(T)  # Swinbank (Padilla 2011, eq. 3.98)
+        yield "sky", self.sky_temperature, clear + self.overcast * (T - clear)
         yield "wet bulb", self.wet_bulb, air.wet_bulb(T, w, p)
         yield "moisture", self.moisture, w / air.saturated_humidity(self.wet_bulb, p)

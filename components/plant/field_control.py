@@ -13,8 +13,8 @@ class FieldControl(Component):
 
     The flow is what brings the fluid to `outlet_temperature`, which it does exactly in a steady state. It never falls
     below `least_loop_flow`, which is also the night circulation. The field is defocused instead at `most_flow`, and
-    when the inlet comes within `least_rise` of the set point. If the outlet still
-    runs more than `overheat` too hot in a transient, feedback defocuses further.
+    when the inlet comes within `least_rise` of the set point. If the outlet still runs more than `overheat` too hot in
+    a transient, feedback defocuses further.
 
     Connect `flow` and `focus` to the field. The feedback's gain is low, so that long implicit steps converge.
     """

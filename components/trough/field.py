@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, Flowsheet, Inlet, Outlet, Variable
@@ -31,6 +32,7 @@ class TroughField(Flowsheet):
 
     One `loop` stands for all, so their number need not be whole. Each header is one mixed volume. Their mass, heat
     loss and pressure drop are given for both together, and the first two for each square metre of aperture.
+    `loop` holds further keywords of that `TroughLoop`.
     """
 
     loops = Variable(nominal=88.0, bounds=POSITIVE)
@@ -47,10 +49,12 @@ class TroughField(Flowsheet):
     header_loss = Variable("W", nominal=1e6)
     stored_energy = Variable("J", nominal=3e11)
 
-    def __init__(self, name: str, ambient: Ambient, *, segments: int = 4, **fixed: Any) -> None:
+    def __init__(
+        self, name: str, ambient: Ambient, *, segments: int = 4, loop: Mapping[str, Any] | None = None, **fixed: Any
+    ) -> None:
         super().__init__(name, **fixed)
         self.cold_header = self.add(Volume("cold_header", UA=None, ambient_temperature=None))
-        self.loop = self.add(TroughLoop("loop", ambient, segments=segments))
+        self.loop = self.add(TroughLoop("loop", ambient, segments=segments, **(loop or {})))
         self.manifold = self.add(_Manifold("manifold"))
         self.hot_header = self.add(Volume("hot_header", UA=None, ambient_temperature=None))
         self.connect(self.cold_header, self.manifold, self.hot_header)

@@ -17,13 +17,17 @@ class TroughOptics(Component):
     The defaults are the LS-3 collector (tables 3.9, 3.10 and B.1). `concentrated` is the sunlight that reaches the
     receiver's glass, for each square metre of aperture. With θ the angle of incidence in radians, the modifier is
     K = 1 + iam1 θ + iam2 θ² + iam3 θ³ + iam4 θ⁴ + (iam_cos1 θ + iam_cos2 θ²) / cos θ, at most 1.
+
+    The rows are endless in length and number, unless `finite_rows` gives them a `row_length` and a number of `rows`
+    (section 2.5). Then the first row is never shaded, and in the others the shadow slides along by the angle of
+    incidence. Apertures are parallel rectangles, so that a shadow is a rectangle too, in place of eqs. 2.76-2.88.
     """
 
     aperture_width = Variable("m", default=5.76, bounds=POSITIVE)
     focal_length = Variable("m", default=1.71, bounds=POSITIVE)
     collector_length = Variable("m", default=99.0, bounds=POSITIVE)
     row_spacing = Variable("m", default=15.0, bounds=POSITIVE)
-    axis_azimuth = Variable("rad", default=0.0)  # 0 for north-south rows
+    axis_azimuth = Variable("rad", default=0.0)  # clockwise from north: 0 for north-south rows
     reflectance = Variable(default=0.935, bounds=FRACTION)
     mirror_cleanliness = Variable(default=0.95, bounds=FRACTION)
     # Bellows' shadow, tracking, geometry, dirt on the glass, and other losses.
@@ -45,9 +49,13 @@ class TroughOptics(Component):
     deployed = Variable()
     concentrated = Variable("W/m^2", nominal=700.0)
 
-    def __init__(self, name: str, ambient: Ambient, **fixed: Any) -> None:
-        super().__init__(name, **fixed)
-        self._ambient = ambient
+    def __init__(self, name: str, ambient: Ambient, *, finite_rows: bool = False, **fixed: Any) -> None:
+        super().__init__(name)
+        self._ambient, self._finite_rows = ambient, finite_rows
+        if finite_rows:
+            self.row_length = self.declare("row_length", Variable("m", default=297.0, bounds=POSITIVE))
+            self.rows = self.declare("rows", Variable(default=88.0, bounds=(1, math.inf)))
+        self.fix(fixed)
 
     def equations(self) -> Equations:
         sky, w, f = self._ambient, self.aperture_width, self.focal_length
@@ -63,6 +71,9 @@ class TroughOptics(Component):
             + i * (self.iam_cos1 + i * self.iam_cos2) / cos_i
         )
         unshaded = smooth_min(ca.fmax(up, 0) / cos_i * self.row_spacing / w, 1, 0.1)
+        if self._finite_rows:
+            slide = self.row_spacing * ca.cos(aim) * sin_i / cos_i
+            unshaded = 1 - (1 - unshaded) * smooth_max(1 - slide / self.row_length, 0, 0.02) * (1 - 1 / self.rows)
         lowest = smooth_max(self.stow_angle, ca.asin(self.least_unshaded * w / ca.fmax(self.row_spacing, w)), 0.01)
         # The sun passes that aim somewhere within an hour of weather, so the switch is spread over an hour's travel.
         risen = smooth_step(0.5 + (aim - lowest) / math.radians(15)) * (up > 0)

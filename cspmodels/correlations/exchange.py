@@ -29,6 +29,12 @@ def counterflow_effectiveness(NTU: Expr, ratio: Expr) -> Expr:
     return 1 / (1 + inverse)
 
 
+def annular_fin_efficiency(h: Expr, k: Expr, thickness: Expr, root_radius: Expr, tip_radius: Expr) -> Expr:
+    """Schmidt's approximation, within 2 % above an efficiency of 0.7 (Padilla 2011, eqs. 4.130-4.131)."""
+    x = ca.sqrt(2 * h / (k * thickness)) * (tip_radius - root_radius) * (1 + 0.35 * ca.log(tip_radius / root_radius))
+    return ca.tanh(x) / x
+
+
 def radiation(T_from: Expr, T_to: Expr) -> Expr:
     """σ (T_from⁴ − T_to⁴), W/m², written so that a negative temperature is no root."""
     return STEFAN_BOLTZMANN * (T_from * ca.fabs(T_from) * T_from**2 - T_to * ca.fabs(T_to) * T_to**2)

@@ -32,11 +32,43 @@ def tube_reynolds(m: Expr, diameter: Expr, mu: Expr) -> Expr:
     return smooth_abs(m, NO_FLOW) / mu * (4 / (math.pi * diameter))
 
 
+def laminar_diameter_ratio(plug: Expr) -> Expr:
+    """The diameter for an annulus's friction factor, over its hydraulic one (Jones and Leung; Padilla 2011, eq. 3.17).
+
+    `plug` is the inner diameter over the outer, between 0 and 1.
+    """
+    return (1 + plug**2 + (1 - plug**2) / ca.log(plug)) / (1 - plug) ** 2
+
+
 def tube_pressure_drop(
-    m: Expr, rho: Expr, mu: Expr, diameter: Expr, length: Expr, roughness: Expr, fittings: Expr = 0
+    m: Expr,
+    rho: Expr,
+    mu: Expr,
+    diameter: Expr,
+    length: Expr,
+    roughness: Expr,
+    fittings: Expr = 0,
+    *,
+    plug: Expr = None,
 ) -> Expr:
-    """Darcy-Weisbach, Pa, with `fittings` the sum of the loss coefficients K (Padilla 2011, eqs. 5.2-5.7)."""
-    f = darcy_friction(tube_reynolds(m, diameter, mu), roughness / diameter)
-    return (
-        (f * (length / diameter) + fittings) * (m * smooth_abs(m, NO_FLOW)) / rho * (8 / (math.pi * diameter**2) ** 2)
-    )
+    """Darcy-Weisbach, Pa, with `fittings` the sum of the loss coefficients K (Padilla 2011, eqs. 5.2-5.7).
+
+    `plug` is the diameter of a rod along the axis, over the tube's. The fittings have none.
+    """
+    Re = tube_reynolds(m, diameter, mu)
+    if plug is None:
+        friction = darcy_friction(Re, roughness / diameter) * (length / diameter)
+    else:
+        gap = diameter * (1 - plug)
+        f = darcy_friction(Re * laminar_diameter_ratio(plug) / (1 + plug), roughness / gap)
+        friction = f * length / gap / (1 - plug**2) ** 2
+    return (friction + fittings) * (m * smooth_abs(m, NO_FLOW)) / rho * (8 / (math.pi * diameter**2) ** 2)
+
+
+def finned_bank_friction(Re: Expr, gap: Expr) -> Expr:
+    """The factor f in Δp = 2 f rows G²/ρ, for staggered high-finned tubes (Ganguli et al.; Padilla 2011, eq. 4.136).
+
+    Re is that on the root diameter, times the fins' spacing over their height. `gap` is the distance between the fin
+    tips of neighbouring tubes, over the root diameter.
+    """
+    return (1 + 2 * ca.exp(-gap / 4) / (1 + gap)) * (0.021 + 27.2 / Re + 0.29 / Re**0.2)

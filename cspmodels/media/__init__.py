@@ -1,7 +1,7 @@
 """Fluids, as symbolic functions of pressure and enthalpy."""
 
 from cspmodels.media.base import Medium, TwoPhaseMedium
-from cspmodels.media.gases import Air, MoistAir
+from cspmodels.media.gases import Air, Argon, Hydrogen, MoistAir
 from cspmodels.media.heat_transfer_fluid import HeatTransferFluid
 from cspmodels.media.liquids import ConstantCpLiquid, Liquid
 from cspmodels.media.oils_and_salts import (
@@ -22,6 +22,7 @@ __all__ = [
     "CO2",
     "FLUIDS",
     "Air",
+    "Argon",
     "CaloriaHT43",
     "ConstantCpLiquid",
     "DowthermQ",
@@ -29,6 +30,7 @@ __all__ = [
     "HeatTransferFluid",
     "Hitec",
     "HitecXL",
+    "Hydrogen",
     "Liquid",
     "Medium",
     "MoistAir",

@@ -1,6 +1,8 @@
-"""Air, dry or moist, as an ideal gas."""
+"""Ideal gases: air, dry or moist, hydrogen and argon."""
 
 from __future__ import annotations
+
+from collections.abc import Sequence
 
 import casadi as ca
 from numpy.polynomial import Polynomial
@@ -19,20 +21,25 @@ _VISCOSITY = [1.72053e-5, 4.99602e-8, -3.31596e-11, 2.5341e-14, -8.76406e-18]
 _CONDUCTIVITY = [2.43463e-2, 7.63923e-5, -3.97056e-8, 3.05722e-11, -1.05709e-14]
 
 
-class Air(CaloricMedium):
-    """Dry air as an ideal gas, from −70 to 1,000 °C. Its density is within 0.5 % up to about 10 bar."""
+class IdealGas(CaloricMedium):
+    """A gas with the constant R, J/(kg K), whose other properties are polynomials in °C from −70 °C to `hottest`."""
 
-    def __init__(self) -> None:
-        self._mix("air", 0.0)
-
-    def _mix(self, name: str, vapour_share: float) -> None:
-        cp = (1 - vapour_share) * _CP_AIR + vapour_share * _CP_VAPOUR
-        super().__init__(name, (ZERO_CELSIUS - 70, ZERO_CELSIUS + 1000), cp.coef.astype(float).tolist())
-        self._R = (1 - vapour_share) * R_AIR + vapour_share * R_VAPOUR
-        self.nominal = (ATMOSPHERE, 1e5)
+    def __init__(
+        self,
+        name: str,
+        R: float,
+        hottest: float,
+        *,
+        cp: Sequence[float],
+        viscosity: Sequence[float],
+        conductivity: Sequence[float],
+    ) -> None:
+        super().__init__(name, (ZERO_CELSIUS - 70, ZERO_CELSIUS + hottest), cp)
+        self.R, self._viscosity, self._conductivity = R, viscosity, conductivity
+        self.nominal = (ATMOSPHERE, 100 * cp[0])
 
     def _pressure_entropy(self, p: Expr) -> Expr:
-        return self._R * ca.log(ca.fmax(p, 1e-3) / ATMOSPHERE)
+        return self.R * ca.log(ca.fmax(p, 1e-3) / ATMOSPHERE)
 
     @numbers_too
     def s(self, p: Expr, h: Expr) -> Expr:
@@ -42,13 +49,54 @@ class Air(CaloricMedium):
         return self.h_pT(p, self._T_of_s(s + self._pressure_entropy(p)))
 
     def density(self, p: Expr, T: Expr) -> Expr:
-        return ca.fmax(p, 1e-3) / (self._R * ca.fmax(T, 1))
+        return ca.fmax(p, 1e-3) / (self.R * ca.fmax(T, 1))
 
     def viscosity(self, T: Expr) -> Expr:
-        return polynomial(_VISCOSITY, self._celsius(T))
+        return polynomial(self._viscosity, self._celsius(T))
 
     def conductivity(self, T: Expr) -> Expr:
-        return polynomial(_CONDUCTIVITY, self._celsius(T))
+        return polynomial(self._conductivity, self._celsius(T))
+
+
+class Hydrogen(IdealGas):
+    """Hydrogen as an ideal gas, from −70 to 700 °C, fitted to CoolProp 8.1 at low pressure within 1.6 %."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "hydrogen",
+            4124.48,
+            700,
+            cp=[14152.2, 5.08564, -0.0240375, 4.64141e-5, -2.89523e-8],
+            viscosity=[8.36619e-6, 2.09998e-8, -8.37901e-12, 4.04971e-15],
+            conductivity=[0.172684, 4.90239e-4, -2.94313e-7, 2.31873e-10],
+        )
+
+
+class Argon(IdealGas):
+    """Argon as an ideal gas, from −70 to 700 °C, fitted to CoolProp 8.1 at low pressure within 0.5 %."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "argon",
+            208.132,
+            700,
+            cp=[520.33],
+            viscosity=[2.09794e-5, 6.48111e-8, -3.45361e-11, 1.54405e-14],
+            conductivity=[0.0164328, 5.09603e-5, -2.75699e-8, 1.23257e-11],
+        )
+
+
+class Air(IdealGas):
+    """Dry air as an ideal gas, from −70 to 1,000 °C. Its density is within 0.5 % up to about 10 bar."""
+
+    def __init__(self) -> None:
+        self._mix("air", 0.0)
+
+    def _mix(self, name: str, vapour_share: float) -> None:
+        cp = ((1 - vapour_share) * _CP_AIR + vapour_share * _CP_VAPOUR).coef.astype(float).tolist()
+        R = (1 - vapour_share) * R_AIR + vapour_share * R_VAPOUR
+        super().__init__(name, R, 1000, cp=cp, viscosity=_VISCOSITY, conductivity=_CONDUCTIVITY)
+        self.nominal = (ATMOSPHERE, 1e5)
 
 
 class MoistAir(Air):
@@ -67,5 +115,5 @@ class MoistAir(Air):
     def limits(self, p: Expr, h: Expr) -> Limits:
         yield from super().limits(p, h)
         T = self.T(p, h)
-        margin = 1 - psychrometrics.vapour_pressure(self.humidity_ratio, p) / psychrometrics.saturation_pressure(T)
+        margin = 1 - self.humidity_ratio / psychrometrics.saturated_humidity(T, p)
         yield Limit(margin, "moist air at {:.1f} °C is below its dew point", T - ZERO_CELSIUS)

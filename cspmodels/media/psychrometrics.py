@@ -28,7 +28,7 @@ def vapour_pressure(w: Expr, p: Expr) -> Expr:
 
 def saturated_humidity(T: Expr, p: Expr) -> Expr:
     """The humidity ratio of air whose dew point is T."""
-    vapour = saturation_pressure(T)
+    vapour = saturation_pressure(T) * (1.0007 + 3.46e-8 * p)  # air holds 0.4 % more than a vacuum does (Buck 1981)
     return R_AIR / R_VAPOUR * vapour / ca.fmax(p - vapour, 0.05 * p)  # the floor guards against boiling
 
 

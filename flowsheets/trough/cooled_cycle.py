@@ -2,33 +2,68 @@
 
 from __future__ import annotations
 
+from typing import Any, ClassVar
+
 from cspmodels import FRACTION, POSITIVE, Component, Equations, Signal, Sizes, Variable
-from cspmodels.components import Condenser, WetCoolingTower
-from cspmodels.correlations import smooth_step
+from cspmodels.components import AirCooledCondenser, Condenser, WetCoolingTower
+from cspmodels.correlations import smooth_min, smooth_step
 from cspmodels.flowsheets.rankine.cycle import SteamCycle
 from cspmodels.media import ConstantCpLiquid
-from cspmodels.symbolic import ATMOSPHERE
+from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS
 
 
-class WetCooledCycle(SteamCycle):
-    """The steam cycle with a condenser and a wet cooling tower.
+class CooledCycle(SteamCycle):
+    """The steam cycle with a `condenser` whose heat goes to the air.
 
-    The cooling water circulates at its design flow. The fans slow down as the condenser nears
-    `least_condenser_pressure`, below which the turbine's exhaust would choke and gain nothing.
+    The fans slow down as the condenser nears `least_condenser_pressure`, below which the turbine's exhaust would choke
+    and gain nothing.
     """
+
+    #: The cycle's air inputs, named as an `Ambient` has them, with the range that each must cover. In colder air the
+    #: fans hold the condenser as it is; warmer is hardly on record.
+    AIR: ClassVar[dict[str, tuple[float, float]]]
+    #: A map's degree in the fluid's flow and temperature, and in each of those.
+    DEGREES: ClassVar[tuple[int, ...]]
+    condenser: Any
 
     rated_temperature = Variable("K", nominal=663.15, bounds=POSITIVE)
     temperature_span = Variable("delta_K", nominal=100.0)  # how far below its rated temperature the fluid is of use
     temperature_offset = Signal(default=0.0)  # the fluid's temperature less the rated one, over that span
-    wet_bulb = Signal("K", nominal=293.15, bounds=POSITIVE)
-    moisture = Signal(default=0.7, bounds=FRACTION)  # assumed for the design point, on which it has little effect
     least_condenser_pressure = Variable("Pa", nominal=4e3, bounds=POSITIVE)
     fan_band = Variable("delta_K", default=12.0, bounds=POSITIVE)  # assumed
     least_fan_speed = Variable(default=0.05, bounds=POSITIVE)  # assumed: the draught with the fans off
 
+    fan_speed = Variable(bounds=POSITIVE)
     heat_rejected = Variable("W", nominal=8e7)  # by condenser and generator
     cooling_power = Variable("W", nominal=1e6)
     water_use = Variable("kg/s", nominal=30.0)
+
+    def equations(self) -> Equations:
+        yield from super().equations()
+        least, T_sat = self.least_fan_speed, self.condenser.inlet.two_phase.T_sat
+        # The fans are nearly off at the least pressure, which lies a little way into their band.
+        warm = smooth_step(0.2 + (T_sat(self.condenser.inlet.p) - T_sat(self.least_condenser_pressure)) / self.fan_band)
+        # A boiler that is held at its pressure makes no steam from fluid near its saturation temperature.
+        held, to_boiling = self.governor.holding, self.rated_temperature - T_sat(self.governor.rated_pressure)
+        temperature = self.rated_temperature + self.temperature_offset * self.temperature_span
+        yield (
+            "temperature span",
+            self.temperature_span,
+            (1 - held) * 100 + held * smooth_min(0.75 * to_boiling, 100, 10),
+        )
+        yield "fluid temperature", *self.inlet.T.equals(temperature)
+        yield "fan control", self.fan_speed, least + (1 - least) * warm
+        yield "heat rejected", self.heat_rejected, self.condenser.heat + self.generator.loss
+
+
+class WetCooledCycle(CooledCycle):
+    """With a surface condenser and a wet cooling tower, whose water circulates at its design flow."""
+
+    AIR = {"wet_bulb": (ZERO_CELSIUS, ZERO_CELSIUS + 34), "moisture": (0.0, 1.0)}
+    DEGREES = (6, 4, 5, 1)
+
+    wet_bulb = Signal("K", nominal=293.15, bounds=POSITIVE)
+    moisture = Signal(default=0.7, bounds=FRACTION)  # assumed for the design point, on which it has little effect
 
     def _add_condenser(self) -> Component:
         self.condenser = self.add(Condenser("condenser"))
@@ -37,22 +72,14 @@ class WetCooledCycle(SteamCycle):
         self.connect(self.condenser.water, self.tower)
         self.connect(self.wet_bulb, self.tower.wet_bulb)
         self.connect(self.moisture, self.tower.moisture)
+        self.connect(self.fan_speed, self.tower.fan_speed)
         # The tower's basin is open, and its pump makes good the loss of head, so one pressure stands for the circuit.
         self.fix({self.tower.outlet.p: ATMOSPHERE, self.condenser.water_dp: None})
         return self.condenser
 
     def equations(self) -> Equations:
         yield from super().equations()
-        tower, least, T_sat = self.tower, self.least_fan_speed, self.condenser.inlet.two_phase.T_sat
-        # The fans are nearly off at the least pressure, which lies a little way into their band.
-        warm = smooth_step(0.2 + (T_sat(self.condenser.inlet.p) - T_sat(self.least_condenser_pressure)) / self.fan_band)
-        # A boiler that is held at its pressure makes no steam from fluid near its saturation temperature.
-        held, to_boiling = self.governor.holding, self.rated_temperature - T_sat(self.governor.rated_pressure)
-        temperature = self.rated_temperature + self.temperature_offset * self.temperature_span
-        yield "temperature span", self.temperature_span, (1 - held) * 100 + held * 0.75 * to_boiling
-        yield "fluid temperature", *self.inlet.T.equals(temperature)
-        yield "fan control", tower.fan_speed, least + (1 - least) * warm
-        yield "heat rejected", self.heat_rejected, self.condenser.heat + self.generator.loss
+        tower = self.tower
         yield "cooling power", self.cooling_power, tower.fan_power + tower.pump_power
         yield "water use", self.water_use, tower.water_use
 
@@ -60,3 +87,28 @@ class WetCooledCycle(SteamCycle):
         yield from super().sizes()
         # The water keeps its flow, so it is the condenser's pressure that follows the load and the weather.
         yield self.condenser.rated_flow, [self.condenser.inlet.p]
+
+
+class DryCooledCycle(CooledCycle):
+    """With an air-cooled condenser of given size. A design finds the `dry_bulb` at which that holds its pressure."""
+
+    AIR = {"dry_bulb": (ZERO_CELSIUS, ZERO_CELSIUS + 52), "pressure": (0.6e5, 1.06e5)}
+    DEGREES = (6, 4, 6, 2)
+
+    dry_bulb = Signal("K", nominal=303.15, bounds=POSITIVE)
+    pressure = Signal("Pa", default=ATMOSPHERE, bounds=POSITIVE)
+
+    def _add_condenser(self) -> Component:
+        self.condenser = self.add(AirCooledCondenser("condenser", fan_speed=None, pressure=None))
+        for name in ("fan_speed", *self.AIR):
+            self.connect(getattr(self, name), getattr(self.condenser, name))
+        return self.condenser
+
+    def equations(self) -> Equations:
+        yield from super().equations()
+        yield "cooling power", self.cooling_power, self.condenser.fan_power
+        yield "water use", self.water_use, 0
+
+    def sizes(self) -> Sizes:
+        yield from super().sizes()
+        yield self.dry_bulb, [self.condenser.inlet.p]

@@ -3,11 +3,15 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 from cspmodels import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE
+from cspmodels.components import COLLECTORS, Collector
 from cspmodels.core.variables import UNBOUNDED
 from cspmodels.flowsheets.parameters import Choice, Count, Number, Parameter
 from cspmodels.flowsheets.rankine.design import CYCLE
+from cspmodels.flowsheets.trough.choices import with_collector, with_fluid
+from cspmodels.flowsheets.trough.receivers import CHOICES, FLUID
 from cspmodels.symbolic import ZERO_CELSIUS
 
 
@@ -19,8 +23,8 @@ def _optics(name: str, unit: str, bounds: tuple[float, float], about: str) -> di
     return {name: Number(unit, bounds, about, (f"field.loop.optics.{name}",))}
 
 
-def _tube(name: str, unit: str, bounds: tuple[float, float], about: str) -> dict[str, Number]:
-    return {name: Number(unit, bounds, about, (f"field.loop.tube.{name}",))}
+def _loop(name: str, unit: str, bounds: tuple[float, float], about: str) -> dict[str, Number]:
+    return {name: Number(unit, bounds, about, (f"field.loop.{name}",))}
 
 
 def _field(name: str, unit: str, bounds: tuple[float, float], about: str) -> dict[str, Number]:
@@ -30,38 +34,33 @@ def _field(name: str, unit: str, bounds: tuple[float, float], about: str) -> dic
 #: These are fixed in the plant.
 PLANT = {
     **_field("loops", "", (1, 5000), "collector loops; need not be whole"),
+    "loop_collectors": Number("", (1, 100), "in series in a loop", ("field.loop.collectors",)),
+    **_optics("axis_azimuth", "rad", (-math.pi, math.pi), "the rows' bearing: 0 for north-south, 90 deg for east-west"),
+    **_optics("row_length", "m", POSITIVE, "with shading=finite"),
+    **_optics("rows", "", (1, math.inf), "side by side, with shading=finite"),
     **_optics("row_spacing", "m", POSITIVE, "between the rows' axes"),
     **_optics("mirror_cleanliness", "", EFFICIENCY, "the mirrors' reflectance over that when clean"),
     **_optics("reflectance", "", EFFICIENCY, "of a clean mirror"),
     **_optics("intercept", "", EFFICIENCY, "what tracking, geometry, bellows and dirty glass leave of the light"),
     **_optics("aperture_width", "m", POSITIVE, "of a collector"),
-    **_optics("collector_length", "m", POSITIVE, "of each of a loop's six collectors"),
+    **_optics("collector_length", "m", POSITIVE, "of a collector"),
     **_optics("focal_length", "m", POSITIVE, "of a collector"),
     **_optics("least_unshaded", "", (0, 0.9), "the lit share of a row below which it collects nothing"),
     **_optics("stow_angle", "rad", (0, math.pi / 3), "the collectors' lowest aim above the horizon"),
     **{k: v for n in "1234" for k, v in _optics(f"iam{n}", "", UNBOUNDED, f"incidence modifier: of θ^{n}").items()},
     **{k: v for n in "12" for k, v in _optics(f"iam_cos{n}", "", UNBOUNDED, f"likewise: of θ^{n} / cos θ").items()},
-    "aperture_share": Number("", EFFICIENCY, "of a collector's width × length", ("field.loop.aperture_share",)),
-    **_tube("absorptance", "", EFFICIENCY, "of the absorber's coating"),
-    **_tube("transmittance", "", EFFICIENCY, "of the glass"),
-    **_tube("glass_absorptance", "", FRACTION, "for sunlight"),
-    **_tube("glass_emittance", "", EFFICIENCY, "for heat"),
-    **_tube("emittance0", "", FRACTION, "the coating's emittance at 0 °C"),
-    **_tube("emittance1", "1/K", (0, 1e-3), "its term in the temperature in °C"),
-    **_tube("emittance2", "1/K^2", (0, 2e-6), "its term in that temperature's square"),
-    "extra_heat_capacity": Number(
-        "J/(m*K)",
-        NOT_NEGATIVE,
-        "of a loop's joints and crossovers, a metre of receiver",
-        ("field.loop.extra_heat_capacity",),
-    ),
+    **_loop("aperture_share", "", EFFICIENCY, "of a collector's width × length"),
+    **_loop("extra_heat_capacity", "J/(m*K)", NOT_NEGATIVE, "of a loop's joints and crossovers, a metre of receiver"),
+    **_loop("fill_temperature", "K", POSITIVE, "at which the fluid in a loop is weighed"),
     **_field("header_mass", "kg/m^2", POSITIVE, "oil in the headers with their steel's equivalent, by aperture"),
     **_field("header_loss_coefficient", "W/(m^2*K)", NOT_NEGATIVE, "the headers' heat loss, by aperture"),
-    **_field("header_dp", "Pa", NOT_NEGATIVE, "the headers' pressure drop at 8 kg/s a loop"),
+    **_field("header_dp", "Pa", NOT_NEGATIVE, "the headers' pressure drop at rated_loop_flow"),
+    **_field("rated_loop_flow", "kg/s", POSITIVE, "a loop's flow, for which header_dp is given"),
     "steam_generator_dp": Number("Pa", NOT_NEGATIVE, "on the oil side, at its design flow", ("block.rated_dp",)),
     "htf_pump_efficiency": Number("", EFFICIENCY, "at its rated flow", ("pump.efficiency",)),
     "least_loop_flow": Number("kg/s", (0.1, 12), "by day and by night", ("control.least_loop_flow",)),
-    "freeze_temperature": Number("K", _celsius(20, 250), "which a heater holds", ("freeze_heater.temperature",)),
+    "freeze_temperature": Number("K", _celsius(-40, 350), "which a heater holds", ("freeze_heater.temperature",)),
+    "freeze_heater_capacity": Number("W/m^2", NOT_NEGATIVE, "by aperture", ("freeze_heater_capacity",)),
     "maximum_load": Number("", (0.5, 1.1), "the most oil flow, over the design flow", ("maximum_load",)),
     "minimum_load": Number(
         "", (0.1, 0.45), "the least heat that the turbine runs on, over its design heat", ("block.minimum_load",)
@@ -82,11 +81,18 @@ PLANT = {
 #: These size the cycle and its cooling.
 BLOCK = {
     "outlet_temperature": Number(
-        "K", _celsius(300, 400), "the field's set point, and the cycle's design", ("rated_temperature",)
+        "K", _celsius(250, 600), "the field's set point, and the cycle's design", ("rated_temperature",)
     ),
     **CYCLE,
-    "design_wet_bulb": Number("K", _celsius(5, 32), "for which the cooling tower is sized", ("wet_bulb",)),
     "least_condenser_pressure": Number("Pa", (1.5e3, 5e4), "near which the fans stop", ("least_condenser_pressure",)),
+    "dry_units": Number(
+        "", (5, 100), "with cooling=dry: air-cooled condensers of 10 MW; need not be whole", ("condenser.units",)
+    ),
+}
+
+#: And these the wet tower.
+WET = {
+    "design_wet_bulb": Number("K", _celsius(5, 32), "for which the cooling tower is sized", ("wet_bulb",)),
     "tower_approach": Number("delta_K", POSITIVE, "the cold water over the design wet bulb", ("tower.approach",)),
     "condenser_terminal_difference": Number(
         "delta_K", POSITIVE, "at the design point", ("condenser.terminal_difference",)
@@ -98,6 +104,7 @@ COSTS = {
     "field_cost": Number("USD/m^2", NOT_NEGATIVE, "collectors, by aperture"),
     "htf_cost": Number("USD/m^2", NOT_NEGATIVE, "the oil system, by aperture"),
     "block_cost": Number("USD/W", NOT_NEGATIVE, "the power block, by gross_power"),
+    "dry_unit_cost": Number("USD", NOT_NEGATIVE, "with cooling=dry: what each unit adds to block_cost"),
     "contingency": Number("", FRACTION, "on the direct cost"),
     "indirect_share": Number("", FRACTION, "engineering, project and sales tax, over the direct cost"),
     "capacity_cost": Number("USD/W", NOT_NEGATIVE, "a year's operation, by gross_power"),
@@ -111,7 +118,21 @@ COSTS = {
 
 OPTIONS: dict[str, Parameter] = {
     "project_life": Count(1, 100, "years"),
-    "cooling": Choice(("wet",), "how the heat is rejected"),
+    "collector": Choice(
+        tuple(COLLECTORS), "its optics and receiver, in a field of like size", with_collector, Collector
+    ),
+    **CHOICES,
+    "fluid": replace(FLUID, implies=with_fluid),
+    # Assumed: a row is half a loop, and each half of the field has 88.
+    "shading": Choice(
+        ("infinite", "finite"), "the rows' length and number", {"finite": {"row_length": 297.0, "rows": 88}}
+    ),
+    # Padilla 2011: 15 units (section 6.3.1), with which the block costs 1,160 $/kW, not 940 (table 6.1).
+    "cooling": Choice(
+        ("wet", "dry"),
+        "how the heat is rejected",
+        {"dry": {"dry_units": 15.0, "dry_unit_cost": (1.160 - 0.940) * 50e6 / 15}},
+    ),
     "cycle": Choice(("map", "full"), "the steam cycle as its reduced map, or with all its equations"),
     "segments": Count(1, 200, "into which a loop's receiver is divided"),
     "integrator": Choice(("fixed", "adaptive"), "how the time steps are chosen"),

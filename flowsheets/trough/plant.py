@@ -2,33 +2,34 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from cspmodels import FRACTION, NOT_NEGATIVE, Component, Equations, Flowsheet, Trajectory, Variable
 from cspmodels.components import Ambient, FieldControl, FreezeProtection, PowerBlock, Pump, TroughField
+from cspmodels.flowsheets.trough.cooled_cycle import WetCooledCycle
 from cspmodels.media import Medium
 from cspmodels.symbolic import ZERO_CELSIUS, clip
 
 if TYPE_CHECKING:
     from cspmodels.weather import Weather
 
-#: The air that the cycle must cover. In colder air the fans hold the condenser as it is; warmer is not on record.
-AIR_RANGES = {"wet_bulb": (ZERO_CELSIUS, ZERO_CELSIUS + 34), "moisture": (0.0, 1.0)}
-
 
 class TroughPlant(Flowsheet):
-    """The field, its pump and controls, a power block around `cycle`, and the plant's own use of electricity."""
+    """The field, its pump and controls, a power block around `cycle`, and the plant's own use of electricity.
+
+    `air` names the cycle's inputs from the weather, with their ranges. `loop` holds keywords of the `TroughLoop`.
+    """
 
     maximum_load = Variable(default=1.0, bounds=(0.5, PowerBlock.RANGES[0][1]))  # of the block's rated flow
     freeze_heater_capacity = Variable("W/m^2", default=15.0, bounds=NOT_NEGATIVE)  # of aperture; assumed
     tracking_power = Variable("W/m^2", default=0.0, bounds=NOT_NEGATIVE)  # of aperture, while deployed
     fixed_load = Variable(default=0.0, bounds=FRACTION)  # of the rated gross power, at all times
     auxiliary_load = Variable(default=0.0, bounds=FRACTION)  # of the gross power
-    start_margin = Variable(
-        "delta_K", default=65.0, bounds=NOT_NEGATIVE
-    )  # below the set point, from which the block takes oil
+    # How far below the set point the block takes oil.
+    start_margin = Variable("delta_K", default=65.0, bounds=NOT_NEGATIVE)
     rated_power = Variable("W", nominal=5e7, bounds=NOT_NEGATIVE)
 
     # The sunlight on the aperture, and what is left of it after each of the losses that depend on the sun's place.
@@ -39,11 +40,21 @@ class TroughPlant(Flowsheet):
     other_load = Variable("W", nominal=1e6)
     net_power = Variable("W", nominal=5e7)
 
-    def __init__(self, name: str, htf: Medium, cycle: Component, *, segments: int) -> None:
+    def __init__(
+        self,
+        name: str,
+        htf: Medium,
+        cycle: Component,
+        *,
+        segments: int,
+        air: Mapping[str, tuple[float, float]] = WetCooledCycle.AIR,
+        loop: Mapping[str, Any] | None = None,
+    ) -> None:
         super().__init__(name)
+        self._air = air
         self.ambient = self.add(Ambient("ambient"))
         self.pump = self.add(Pump("pump", load=None))
-        self.field = self.add(TroughField("field", self.ambient, segments=segments))
+        self.field = self.add(TroughField("field", self.ambient, segments=segments, loop=loop))
         self.block = self.add(PowerBlock("block", cycle))
         self.control = self.add(FieldControl("control", self.field))
         self.freeze_heater = self.add(FreezeProtection("freeze_heater"))
@@ -55,15 +66,14 @@ class TroughPlant(Flowsheet):
 
     def equations(self) -> Equations:
         field, optics, block, ambient = self.field, self.field.loop.optics, self.block, self.ambient
-        coldest, warmest = AIR_RANGES["wet_bulb"]
         yield "most flow", self.control.most_flow, self.pump.rated_flow * block.flow_wanted
         yield "supply", block.supply, field.absorbable - field.receiver_loss - field.header_loss
         yield "start", block.start_temperature, self.control.outlet_temperature - self.start_margin
         yield "pump's size", self.pump.rated_flow, self.maximum_load * block.rated_flow
         yield "pump's command", self.pump.load, self.control.flow / self.pump.rated_flow
         yield "heater's size", self.freeze_heater.capacity, self.freeze_heater_capacity * field.aperture
-        yield "wet bulb", block.cycle.wet_bulb, clip(ambient.wet_bulb, coldest, warmest)
-        yield "moisture", block.cycle.moisture, clip(ambient.moisture, 0, 1)
+        for name, (low, high) in self._air.items():
+            yield name, getattr(block.cycle, name), clip(getattr(ambient, name), low, high)
 
         yield "incident", self.incident, ambient.dni * field.aperture
         yield "cosine", self.after_cosine, self.incident * optics.cos_incidence
@@ -75,14 +85,15 @@ class TroughPlant(Flowsheet):
         yield "other loads", self.other_load, tracking + auxiliaries
         yield "net power", self.net_power, block.gross_power - own_use
 
-    def run(
-        self, weather: Weather, *, step: float | None = 1800.0, start_temperature: Any = ZERO_CELSIUS + 200
-    ) -> Trajectory:
+    def run(self, weather: Weather, *, step: float | None = 1800.0, start_temperature: Any = None) -> Trajectory:
         """Simulate the plant through the weather, from a cold power block and a field at `start_temperature`.
 
+        That is by default 200 °C, or what the freeze protection holds if that is more.
         `step` is the longest fixed step in seconds, which is doubled through the night. With None, steps are adaptive.
         """
         data, field = weather.data, self.field
+        if start_temperature is None:
+            start_temperature = max(ZERO_CELSIUS + 200, self.freeze_heater.temperature.value or 0)
         times = weather.step * np.arange(len(data) + 1.0)
         inputs = {getattr(self.ambient, name): data[name].to_numpy() for name in Ambient.INPUTS}
         outlets = [field.cold_header.outlet, *(segment.outlet for segment in field.loop.segments), field.outlet]

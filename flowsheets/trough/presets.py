@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import math
 
+from cspmodels.components import COATINGS, COLLECTORS, STEELS
 from cspmodels.flowsheets.rankine.design import PADILLA_CYCLE
 from cspmodels.symbolic import ZERO_CELSIUS
-
-_DEGREES = math.degrees(1)
 
 #: Padilla 2011: 88 loops of six LS-3 collectors with UVAC receivers, at 50 MWe.
 PADILLA = {
@@ -17,26 +16,27 @@ PADILLA = {
     # Tables 3.9, 3.10 and B.1. The aperture is width × length, as in tables 6.3 and 6.4.
     "mirror_cleanliness": 0.95,
     "reflectance": 0.935,
-    "intercept": 0.971 * 0.994 * 0.98 * 0.98 * 0.96,
-    "aperture_width": 5.76,
-    "collector_length": 99.0,
-    "focal_length": 1.71,
+    "collector": "ls3",
+    **COLLECTORS["ls3"].optics(),
+    **COLLECTORS["ls3"].tube(),
+    "loop_collectors": 6,
     "aperture_share": 1.0,
+    "axis_azimuth": 0.0,
+    "shading": "infinite",
     "least_unshaded": 0.0,
-    "iam1": -2.2307e-4 * _DEGREES,
-    "iam2": -1.1e-4 * _DEGREES**2,
-    "iam3": 3.18596e-6 * _DEGREES**3,
-    "iam4": -4.85509e-8 * _DEGREES**4,
-    "iam_cos1": 0.0,
-    "iam_cos2": 0.0,
-    # Tables 3.11 and 3.12, "UVAC Avg", and section 3.2.4.
-    "absorptance": 0.955,
-    "transmittance": 0.965 * 1.01,
+    # Tables 3.3 and 3.11-3.13, and section 3.2.4. The brackets are as Forristall (2003) has them.
+    "coating": "uvac",
+    **COATINGS["uvac"].tube(),
+    "steel": "321h",
+    **STEELS["321h"].tube(),
+    "annulus": "vacuum",
+    "axial_exchange": "none",
     "glass_absorptance": 0.023,
     "glass_emittance": 0.90,
-    "emittance0": 0.06282,
-    "emittance1": 1.208e-4,
-    "emittance2": 1.907e-7,
+    "mirror_emittance": 0.86,
+    "bracket_spacing": 4.06,
+    "fluid": "vp1",
+    "rated_loop_flow": 8.0,
     # Section 5.2, and tables 5.6 and 6.2. The least flow is a fifth of table 3.18's 8 kg/s.
     "steam_generator_dp": 4e5,
     "htf_pump_efficiency": 0.60,
@@ -51,6 +51,8 @@ PADILLA = {
     "header_mass": 1.6,
     "header_loss_coefficient": 0.015,
     "header_dp": 3e5,
+    "fill_temperature": ZERO_CELSIUS + 340,
+    "freeze_heater_capacity": 15.0,
     # Assumed, as the source gives none: the defaults of NREL's SAM.
     "stow_angle": math.radians(10),
     "maximum_load": 1.0,
@@ -94,13 +96,11 @@ SAM = PADILLA | {
     **dict.fromkeys(("iam1", "iam2", "iam3", "iam4"), 0.0),
     "iam_cos1": 0.0506,
     "iam_cos2": -0.1763,
-    "absorptance": 0.96,
-    "transmittance": 0.96,
+    "coating": "uvac3",
+    **COATINGS["uvac3"].tube(),
     "glass_absorptance": 0.02,
     "glass_emittance": 0.86,
-    "emittance0": 0.01663,
-    "emittance1": 2.084e-4,
-    "emittance2": 0.0,
+    "mirror_emittance": 0.0,  # SAM's receiver sees only the sky
     "extra_heat_capacity": 4.5 * 3600,
     # Calibrated to SAM's own piping loss for this field: 0.217 MW, at 320 K above the air.
     "header_loss_coefficient": 0.217e6 / 320 / 287760,

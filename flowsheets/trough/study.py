@@ -4,31 +4,30 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from cspmodels import Expr, Link, Map, Trajectory
+from cspmodels import CspError, Expr, Link, Map, Trajectory
 from cspmodels.components import PowerBlock
 from cspmodels.core.links import Formula
 from cspmodels.economics import capital_cost, levelized_cost
 from cspmodels.flowsheets.parameters import Given
 from cspmodels.flowsheets.ready import Outcome, Ready
 from cspmodels.flowsheets.sizing import Sizer
-from cspmodels.flowsheets.trough import accounts
-from cspmodels.flowsheets.trough.cooled_cycle import WetCooledCycle
-from cspmodels.flowsheets.trough.parameters import BLOCK, COSTS, OPTIONS, PLANT
-from cspmodels.flowsheets.trough.plant import AIR_RANGES, TroughPlant
+from cspmodels.flowsheets.trough import accounts, receivers
+from cspmodels.flowsheets.trough.cooled_cycle import DryCooledCycle, WetCooledCycle
+from cspmodels.flowsheets.trough.parameters import BLOCK, COSTS, OPTIONS, PLANT, WET
+from cspmodels.flowsheets.trough.plant import TroughPlant
 from cspmodels.flowsheets.trough.presets import PADILLA, SAM
-from cspmodels.media import TherminolVP1
+from cspmodels.media import fluid
+from cspmodels.symbolic import ZERO_CELSIUS
 
 if TYPE_CHECKING:
     from cspmodels.weather import Weather
 
-CYCLE_INPUTS = dict(zip(PowerBlock.INPUTS, PowerBlock.RANGES, strict=True)) | AIR_RANGES
-MAP_DEGREES = (6, 4, 5, 1)
 YEAR = 8760  # hours
 
 
 class Trough(Ready):
     summary = "A 50 MWe parabolic trough plant without storage, run through a year of weather and priced"
-    parameters = PLANT | BLOCK | COSTS | OPTIONS
+    parameters = PLANT | receivers.TUBE | BLOCK | WET | COSTS | OPTIONS
     presets = {"padilla2011": PADILLA, "sam": SAM}
     results = (
         "hours",
@@ -44,29 +43,38 @@ class Trough(Ready):
         "lcoe_nominal_usd_kWh",
         "balance_error",
     )
-    structure = ("cycle", "segments")
+    structure = ("cycle", "segments", "fluid", "cooling", "annulus", "axial_exchange", "shading")
     default_weather = "daggett"
 
-    def __init__(self, cycle: str, segments: int) -> None:
-        self.reduced, self.segments, self.htf = cycle == "map", segments, TherminolVP1()
-        self.cycle = WetCooledCycle("", self.htf)
+    def __init__(
+        self, cycle: str, segments: int, htf: Any, cooling: str, annulus: str, axial_exchange: str, shading: str
+    ) -> None:
+        self.reduced, self.segments, self.htf = cycle == "map", segments, fluid(htf)
+        self.loop = receivers.keywords(annulus, axial_exchange) | {"finite_rows": shading == "finite"}
+        self.cycle = (WetCooledCycle if cooling == "wet" else DryCooledCycle)("", self.htf)
         self.sizer = Sizer(self.cycle)
         self.plant: TroughPlant | None = None
 
     def configure(self, given: Given) -> TroughPlant:
+        # The cycle must also be solved for fluid that overshoots its set point by 15 K.
+        hottest = min(self.htf.T_working[1], self.htf.T_range[1] - 15) - ZERO_CELSIUS
+        if (outlet := given.values["outlet_temperature"] - ZERO_CELSIUS) > hottest + 1e-9:
+            raise CspError(f"outlet_temperature cannot be {outlet:.4g} °C: {self.htf.name} allows {hottest:.4g} °C.")
         self.sizer.reset()
-        given.apply(self.cycle, BLOCK)
+        given.apply(self.cycle, BLOCK | WET if isinstance(self.cycle, WetCooledCycle) else BLOCK)
         design = self.sizer.size()
+        inputs = dict(zip(PowerBlock.INPUTS, PowerBlock.RANGES, strict=True)) | self.cycle.AIR
         if self.plant is None:
             cycle = (
-                Map("cycle", self.cycle, CYCLE_INPUTS, PowerBlock.OUTPUTS, MAP_DEGREES) if self.reduced else self.cycle
+                Map("cycle", self.cycle, inputs, PowerBlock.OUTPUTS, self.cycle.DEGREES) if self.reduced else self.cycle
             )
-            self.plant = TroughPlant("", self.htf, cycle, segments=self.segments)
+            self.plant = TroughPlant("", self.htf, cycle, segments=self.segments, air=self.cycle.AIR, loop=self.loop)
         elif self.reduced:
             self.plant.block.cycle.refit()
         plant = self.plant
-        plant.block.cycle.free(*CYCLE_INPUTS)
+        plant.block.cycle.free(*inputs)
         given.apply(plant, PLANT)
+        receivers.apply(given, plant.field.loop.tube)
         plant.fix(
             {
                 plant.block.rated_flow: design.link("rated_htf_flow"),
@@ -104,6 +112,7 @@ def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
     def formulas(**of: Expr) -> dict[str, Expr]:
         years = 1 if hours in (YEAR, YEAR + 24) else hours / YEAR
         direct = (of["site_cost"] + of["field_cost"] + of["htf_cost"]) * of["aperture"] + of["block_cost"] * of["rated"]
+        direct += of.get("dry_units", 0) * of.get("dry_unit_cost", 0)
         investment = capital_cost(direct, contingency=of["contingency"], indirect_share=of["indirect_share"])
         annual_cost = of["capacity_cost"] * of["rated"] + of["generation_cost"] * of["net"] / years
         terms: dict[str, Any] = {
@@ -131,7 +140,9 @@ def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
     }
     arguments = {name: year.link(path, integrated=True) for name, path in integrals.items()}
     arguments |= {"aperture": year.link("field.aperture"), "rated": given.links["gross_power"]}
-    return Formula(formulas, arguments | {name: given.links[name] for name in COSTS}).results
+    return Formula(
+        formulas, arguments | {name: given.links[name] for name in (*COSTS, "dry_units") if name in given.links}
+    ).results
 
 
 READY = Trough

@@ -1,7 +1,8 @@
 """A trough plant's year (Padilla 2011, chapter 6, and NREL's SAM).
 
 Padilla's years use monthly mean weather, as the built-in ones do. His holds 6-7 % more direct sunlight than the TMY3
-files, to which ours is scaled, and he charges nothing for start-up.
+files, to which ours is scaled, and he charges nothing for start-up. Dry cooling has his 15 units at both sites.
+Unlike his, our fans slow down when the condenser is cold enough, which saves most at mild Tampa.
 
 SAM (PySAM 7.1, physical trough) is a peer, not a measurement. The `sam` preset takes SAM's inputs, including fixed
 boiler pressure, and two values calibrated to what SAM computes for this field: its piping loss and its heat capacity.
@@ -28,6 +29,10 @@ def cases() -> Iterator[Case]:
     yield Case("Table 6.4, Daggett, 88 loops: nominal LCOE, $/kWh", 0.255, daggett["lcoe_nominal_usd_kWh"])
     yield Case("Table 6.4, Daggett, 88 loops: real LCOE, $/kWh", 0.207, daggett["lcoe_real_usd_kWh"])
     yield Case("Table 6.3, Tampa, 136 loops: net energy, GWh", 113.8, tampa["net_energy_GWh"])
+    for site, wet, loops, published in (("Daggett", daggett, 88, 3.7), ("Tampa", tampa, 136, 2.8)):
+        dry = run("trough", weather=site.lower(), loops=loops, cooling="dry").results
+        loss = 100 * (1 - dry["net_energy_GWh"] / wet["net_energy_GWh"])
+        yield Case(f"Table 6.5, {site}: net energy lost by dry cooling, %", published, loss, relative=False)
     for site, file, gross, net, water in (
         ("Daggett", "daggett_723815_tmy3.csv", 116.946, 107.007, 383.6),
         ("Tampa", "tampa_tmy3_sam.csv", 81.745, 73.476, 293.7),

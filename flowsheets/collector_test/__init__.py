@@ -1,0 +1,1 @@
+"""One collector module on a test stand."""

@@ -1,0 +1,135 @@
+"""`collector-test`: one steady point of a collector module's test."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from cspmodels import EFFICIENCY, NOT_NEGATIVE, POSITIVE, Expr, Solution
+from cspmodels.components import COATINGS, STEELS, Coating
+from cspmodels.components.trough.receiver_tube import CONDITIONS
+from cspmodels.core.links import Formula
+from cspmodels.flowsheets.collector_test.stand import CollectorStand
+from cspmodels.flowsheets.parameters import Count, Given, Number, Parameter
+from cspmodels.flowsheets.ready import Outcome, Ready
+from cspmodels.flowsheets.trough import receivers
+from cspmodels.media import fluid
+from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from cspmodels.weather import Weather
+
+STAND = {
+    "dni": Number("W/m^2", (0, 1500), "direct normal irradiance", ("ambient.dni",)),
+    "wind_speed": Number("m/s", NOT_NEGATIVE, "across the receiver", ("ambient.wind_speed",)),
+    "ambient_temperature": Number("K", (ZERO_CELSIUS - 60, ZERO_CELSIUS + 60), "of the air", ("ambient.dry_bulb",)),
+    "ambient_pressure": Number("Pa", (3e4, 1.1e5), "of the air", ("ambient.pressure",)),
+    "inlet_temperature": Number("K", POSITIVE, "of the fluid", ("inlet.T",)),
+    "volume_flow": Number("m^3/s", POSITIVE, "at the inlet temperature", ("volume_flow",)),
+    "optical_efficiency": Number("", EFFICIENCY, "the absorber's, through intact glass", ("optical_efficiency",)),
+    "aperture": Number("m^2", POSITIVE, "of the module", ("aperture",)),
+    "receiver_length": Number("m", POSITIVE, "of the module", ("receiver.length",)),
+    "plug_diameter": Number("m", POSITIVE, "of the rod in the absorber", ("receiver.tube.plug_diameter",)),
+}
+
+#: Sandia's LS-2 module (Dudley et al. 1994; Padilla 2011, table 3.13), at its fifth point with cermet and a vacuum.
+LS2: dict[str, Any] = {
+    "dni": 937.9,
+    "wind_speed": 1.0,
+    "ambient_temperature": ZERO_CELSIUS + 28.8,
+    "ambient_pressure": 0.83 * ATMOSPHERE,
+    "inlet_temperature": ZERO_CELSIUS + 297.8,
+    "volume_flow": 55.5 / 60e3,
+    "optical_efficiency": 0.731,  # calibrated to the cermet points, in a model other than this one
+    "aperture": 39.2,
+    "receiver_length": 8.0,
+    "plug_diameter": 0.0508,
+    "absorber_inner_diameter": 0.066,
+    "absorber_outer_diameter": 0.070,
+    "glass_inner_diameter": 0.109,
+    "glass_outer_diameter": 0.115,
+    "glass_absorptance": 0.023,
+    "glass_emittance": 0.90,
+    "mirror_emittance": 0.86,
+    "bracket_spacing": 8.0 / 3,  # two receivers rest on three brackets
+    "coating": "cermet",
+    **COATINGS["cermet"].tube(),
+    "steel": "321h",
+    "steel_conductivity": STEELS["321h"].conductivity,
+    "steel_conductivity_slope": STEELS["321h"].conductivity_slope,
+    "annulus": "vacuum",
+    "axial_exchange": "conduction",
+    "fluid": "syltherm-800",
+    "segments": 4,
+}
+
+#: A steady test does not feel the steel's heat capacity, and one module is no mix.
+_TUBE = {name: kind for name, kind in receivers.TUBE.items() if not name.endswith(("_heat_capacity", "_share"))}
+
+
+def _with_coating(coating: str | Coating) -> dict[str, float]:
+    """The mirror stays, so the optical efficiency goes with the product of transmittance and absorptance."""
+    new, old = receivers.CHOICES["coating"].implied(coating), COATINGS["cermet"].tube()
+    ratio = new["transmittance"] * new["absorptance"] / (old["transmittance"] * old["absorptance"])
+    return {**new, "optical_efficiency": ratio * LS2["optical_efficiency"]}
+
+
+OPTIONS: dict[str, Parameter] = {
+    **receivers.CHOICES,
+    "coating": replace(receivers.CHOICES["coating"], implies=_with_coating),
+    "annulus": replace(
+        receivers.CHOICES["annulus"],
+        options=CONDITIONS,
+        implies=receivers.ANNULI | {"air": {"annulus_pressure": LS2["ambient_pressure"]}},
+    ),
+    "fluid": receivers.FLUID,
+    "segments": Count(1, 200, "into which the receiver is divided"),
+}
+
+
+class CollectorTest(Ready):
+    summary = "One trough collector module on a test stand, steady and square to the sun"
+    parameters = {**STAND, **_TUBE, **OPTIONS}
+    presets = {"ls2": LS2}
+    results = ("heat_gain_W_m2", "outlet_degC", "efficiency", "heat_loss_W_m2", "mass_flow_kg_s", "pressure_drop_Pa")
+    structure = ("fluid", "annulus", "axial_exchange", "segments")
+
+    def __init__(self, htf: Any, annulus: str, axial_exchange: str, segments: int) -> None:
+        self.stand = CollectorStand("", fluid(htf), segments=segments, **receivers.keywords(annulus, axial_exchange))
+
+    def configure(self, given: Given) -> CollectorStand:
+        given.apply(self.stand, STAND)
+        receivers.apply(given, self.stand.receiver.tube)
+        return self.stand
+
+    def evaluate(self, given: Given, weather: Weather | None) -> Outcome:
+        state = self.configure(given).solve()
+
+        def formulas(**of: Expr) -> dict[str, Expr]:
+            return {
+                "heat_gain_W_m2": of["gain"] / of["aperture"],
+                "outlet_degC": of["T"] - ZERO_CELSIUS,
+                "heat_loss_W_m2": of["loss"] / of["aperture"],
+                "mass_flow_kg_s": of["m"],
+                "pressure_drop_Pa": of["p_in"] - of["p_out"],
+            } | ({"efficiency": of["gain"] / (of["aperture"] * of["dni"])} if given.values["dni"] > 0 else {})
+
+        paths = {"gain": "heat_gain", "loss": "receiver.absorber_loss", "aperture": "aperture", "dni": "ambient.dni"}
+        paths |= {"T": "outlet.T", "m": "inlet.m", "p_in": "inlet.p", "p_out": "outlet.p"}
+        results = Formula(formulas, {name: state.link(path) for name, path in paths.items()}).results
+        return Outcome(results, state.warnings, tables={"segments": self._segments(state)})
+
+    def _segments(self, state: Solution) -> pd.DataFrame:
+        import pandas as pd
+
+        rows = {}
+        for number, segment in enumerate(self.stand.receiver.segments, 1):
+            parts = {name: getattr(segment, f"{name}_temperature", None) for name in ("absorber", "glass")}
+            temperatures = {"outlet": segment.outlet.T} | {name: T for name, T in parts.items() if T is not None}
+            rows[number] = {f"{name}_degC": state[T] - ZERO_CELSIUS for name, T in temperatures.items()}
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("segment")
+
+
+READY = CollectorTest

@@ -1,1 +1,0 @@
-"""Central receiver plants: the six designs of Abengoa (2010)."""

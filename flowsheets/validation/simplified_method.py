@@ -1,0 +1,45 @@
+"""Padilla's simplified power block (Padilla 2011, section 4.12).
+
+Eq. 4.159 is fitted to our own cycle over table 4.8's ranges, and compared with the same form with table 4.9's
+coefficients. Its last term is taken as ψ₉ T ln p. The tolerance on our fit's error is the error of his fit.
+For the heat-loss form, see table 3.19 under the trough receiver.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from cspmodels.components import PowerBlockFit
+from cspmodels.flowsheets import build
+from cspmodels.flowsheets.validation import Case
+
+TABLE_4_9 = {
+    "net_power": (-7.118, 8.864e-2, -0.1228, 10.957, -3.839, -0.2202, -1.477e-2, 1.567e-2, 0.6326, 0.1532),
+    "heat_rejected": (-4.473, -5.732e-2, -8.135e-2, 6.579, -2.111, 4.075e-2, 2.196e-3, 2.934e-3, 0.6154, 8.269e-3),
+    "return_temperature": (
+        -1.172,
+        9.454e-2,
+        -3.832e-3,
+        1.836,
+        -0.6643,
+        7.979e-4,
+        5.431e-5,
+        -4.768e-6,
+        3.602e-2,
+        -8.791e-4,
+    ),
+}
+RMS_ERRORS = {"net_power": 0.0101, "heat_rejected": 0.0035, "return_temperature": 0.0011}
+POINTS = {"half flow": (0.5, 1.0, 1.0), "350 °C": (1.0, 350 / 390, 1.0), "0.16 bar": (1.0, 1.0, 2.0)}
+
+
+def cases() -> Iterator[Case]:
+    ours = PowerBlockFit.of(build("rankine"))
+    theirs = replace(ours, psi=TABLE_4_9)
+    for output, error in RMS_ERRORS.items():
+        what = output.replace("_", " ")
+        yield Case(f"Eq. 4.159, {what}: our fit's rms error", 0.0, ours.rms_errors[output], error, relative=False)
+        for name, point in POINTS.items():
+            pair = theirs.phi(output, *point), ours.phi(output, *point)
+            yield Case(f"Table 4.9, {what} over rated, at {name}", *pair)
