@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+import casadi as ca
+
 from cspmodels import EFFICIENCY, NOT_NEGATIVE, Component, Equations, Shaft, Sizes, Variable
 from cspmodels.correlations import smooth_min
 from cspmodels.symbolic import polynomial
@@ -20,8 +22,10 @@ class Generator(Component):
     def equations(self) -> Equations:
         # The cubic turns upwards past full load, and would pass 100 %.
         part_load = polynomial(_CURVE, smooth_min(self.load, 1.1, 0.1)) / sum(_CURVE)
+        # Even so it would, for a nearly ideal machine. Unlike fmin, this keeps an ideal one's derivative at full load.
+        efficiency = ca.if_else(self.efficiency * part_load > 1 + 1e-12, 1, self.efficiency * part_load)
         yield "load", self.shaft.power, self.load * self.rated_shaft_power
-        yield "efficiency", self.power, self.efficiency * part_load * self.shaft.power
+        yield "efficiency", self.power, efficiency * self.shaft.power
         yield "energy", self.loss, self.shaft.power - self.power
 
     def sizes(self) -> Sizes:

@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from cspmodels import FRACTION, POSITIVE, Component, Equations, Inlet, Outlet, Sizes, Variable
+from cspmodels.correlations import smooth_max
 
 
 class Governor(Component):
@@ -8,12 +9,14 @@ class Governor(Component):
 
     It is wide open at `rated_pressure`. With `holding` at 0 it stays so, and the pressure slides; at 1 the boiler keeps
     its rated pressure; between them, the boiler keeps that share of what it would lose. Above the rated pressure the
-    same line goes on, as if the valve had some opening in hand.
+    same line goes on, as if the valve had some opening in hand. `floor` is the share of the rated pressure
+    below which the boiler's is never let slide; it is exact from 0.05 either side.
     """
 
     inlet = Inlet()
     outlet = Outlet()
     holding = Variable(default=0.0, bounds=FRACTION)
+    floor = Variable(default=0.0, bounds=(0.0, 0.95))
     rated_pressure = Variable("Pa", nominal=1e7, bounds=POSITIVE)
     load = Variable(default=1.0)  # the outlet's pressure over the rated one
 
@@ -22,7 +25,8 @@ class Governor(Component):
         yield "mass", outlet.m, inlet.m
         yield "energy", outlet.h, inlet.h
         yield "load", outlet.p, self.load * self.rated_pressure
-        yield "pressure", inlet.p, outlet.p * (1 + self.holding * (1 / self.load - 1))
+        held = smooth_max(self.load + self.holding * (1 - self.load), self.floor, 0.05)
+        yield "pressure", inlet.p, outlet.p * held / self.load
 
     def sizes(self) -> Sizes:
         yield self.rated_pressure, [self.load]

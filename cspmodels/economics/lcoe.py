@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from cspmodels.core.component import whole_number
+from cspmodels.economics.discounting import net_present_value
 from cspmodels.symbolic import Expr
 
 
@@ -29,13 +31,6 @@ def levelized_cost(
     """
     tax_rate = state_tax_rate + federal_tax_rate * (1 - state_tax_rate)
     nominal_discount = (1 + real_discount_rate) * (1 + inflation)
-    costs = investment + annual_cost * (1 - tax_rate) * _present_value(1 / (1 + real_discount_rate), years)
-    return costs / (annual_energy * _present_value((1 - degradation) / nominal_discount, years))
-
-
-def _present_value(factor: Expr, years: int) -> Expr:
-    """factor + factor² + ...: summed, since the closed form divides by zero at a factor of 1."""
-    total = 0.0
-    for _ in range(years):
-        total = (total + 1) * factor
-    return total
+    each_year = [0, *[1] * whole_number(years, "years")]
+    costs = investment + annual_cost * (1 - tax_rate) * net_present_value(each_year, real_discount_rate)
+    return costs / (annual_energy * net_present_value(each_year, nominal_discount / (1 - degradation) - 1))

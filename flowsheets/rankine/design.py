@@ -2,8 +2,38 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
 from cspmodels import EFFICIENCY, FRACTION, POSITIVE
 from cspmodels.flowsheets.parameters import Number
+from cspmodels.flowsheets.rankine.cycle import HeatedLayout
+from cspmodels.symbolic import ZERO_CELSIUS
+
+#: The range of a hot fluid's temperature. Its medium sets the real limits.
+HOT = (ZERO_CELSIUS + 150, ZERO_CELSIUS + 750)
+
+
+@dataclass(frozen=True)
+class CycleDesign:
+    """A published cycle.
+
+    Attributes:
+        layout: for `SteamCycle`.
+        parameters: those that size it, for a ready flowsheet to offer and to apply.
+        values: the published value of each.
+        fixed: the rest of its specification, by path; None frees a quantity.
+    """
+
+    layout: HeatedLayout
+    parameters: Mapping[str, Number]
+    values: Mapping[str, float]
+    fixed: Mapping[str, float | None] = field(default_factory=dict)
+
+    def specification(self) -> dict[str, float | None]:
+        """All that is to be fixed in the cycle to solve its design point as published."""
+        return {**self.fixed, **{path: self.values[name] for name, n in self.parameters.items() for path in n.sets}}
+
 
 CYCLE = {
     "gross_power": Number("W", (1e3, 2e9), "the generator's output at the design point", ("gross_power",)),
@@ -25,7 +55,7 @@ CYCLE = {
     "pinch": Number(
         "delta_K",
         POSITIVE,
-        "at the boiler's cold end, the superheater's hot end and both ends of the reheater",
+        "at the boiler's cold end; in Padilla's cycle, also at the superheater's hot end and the reheater's ends",
         (
             "boiler.cold_end_difference",
             "superheater.hot_end_difference",
@@ -36,7 +66,7 @@ CYCLE = {
     "ua_exponent": Number(
         "",
         (0, 1.5),
-        "the power of the oil's flow with which the steam generator's UA goes",
+        "the power of the fluid's flow with which the steam generator's UA goes",
         ("boiler.flow_exponent", "superheater.flow_exponent", "reheater.flow_exponent"),
     ),
 }

@@ -8,7 +8,7 @@ would make an exchanger less effective as its flow falls, so we keep 0.8.
 Departures from the printed text:
 
 - Table 4.7 needs a generator efficiency of 0.98, where eq. 4.155 gives 0.978. Its net work of 48,385.9 kW is a misprint
-  for chapter 6's 49,312.8, and its oil flow is the sum of two rows.
+  for chapter 6's 49,312.8, and each fluid's flow is the sum of two rows.
 - The oil's enthalpy is the integral of its specific heat (eq. C.2), not the separate fit C.3. That is the whole
   difference in the oil's flow.
 - Stodola's law keeps the inlet's p/ρ, which eq. 4.61 takes as constant.
@@ -48,6 +48,9 @@ def cases() -> Iterator[Case]:
     yield Case("Table 4.7: net power, MW", 49.3128, design["net_power_MW"], 0.001)
     yield Case("Table 4.7: oil flow, kg/s", 542.1, design["htf_flow_kg_s"], 0.005)
     yield Case("Table 4.7: oil return, °C", 292.6, design["htf_return_degC"], 0.005)
+    hitec = run("rankine", fluid="hitec").results
+    yield Case("Table 4.7: Hitec flow, kg/s", 852.1, hitec["htf_flow_kg_s"], 0.005)
+    yield Case("Table 4.7: Hitec return, °C", 293.2, hitec["htf_return_degC"], 0.005)
     for celsius, exponent in ((390, 0.8), (350, 0.8), (310, 0.8), (390, 1.2)):
         pairs = []
         for flow, bar in itertools.product((0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0), (0.04, 0.08, 0.15, 0.3)):

@@ -1,0 +1,1 @@
+"""Central receiver plants: the six designs of Abengoa (2010)."""

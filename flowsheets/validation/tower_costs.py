@@ -1,0 +1,37 @@
+"""The cost of the tower plants (Abengoa 2010, chapter 5).
+
+Each design is priced at the report's own sizes and net energy.
+
+- Receivers, storage, steam generators and power blocks are calibrated to table 29, so the capital cost checks only
+  land, structures, heliostats and the way from direct to total cost.
+- Table 32's O&M is table 31's shares of table 29's costs, with none of table 30's staff. The O&M rows leave the staff
+  out too; a plant's own cost of energy counts them. The thermocline's share, 0.25 %, is inferred from those two rows.
+- Nothing in the cash flow is fitted. The report gives neither its inflation nor which costs earn the tax credit, and
+  its own rows disagree: after O&M, the two salt plants pay 9.3 % of their capital a year, and the other four 8.8-9.0 %.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from cspmodels.flowsheets.tower.costs import plant_costs, receiver_cost
+from cspmodels.flowsheets.validation import Case
+
+#: Net energy in GWh, capital and O&M in M$, and $/kWh.
+TABLE_32 = {
+    "salt": (1566.960, 2586.981, 21.205, 0.167),
+    "supercritical-salt": (1535.440, 2536.314, 21.855, 0.168),
+    "h2o-low": (1490.319, 2760.451, 24.405, 0.183),
+    "h2o-high": (1613.883, 4123.230, 23.365, 0.240),
+    "co2-low": (1494.023, 2921.919, 26.425, 0.193),
+    "co2-high": (1447.889, 4338.407, 26.485, 0.284),
+}
+
+
+def cases() -> Iterator[Case]:
+    yield Case("Section 5.1.1: the h2o-low receiver, M$", 70.696, receiver_cost(21.5, 34.4, 4364) / 1e6, 0.001)
+    for design, (energy, capital, upkeep, lcoe) in TABLE_32.items():
+        ours = plant_costs(design, energy * 1e6, staff_cost=0)
+        yield Case(f"Table 32, {design}: capital cost, M$", capital, ours["capital_cost_usd"] / 1e6, 0.001)
+        yield Case(f"Table 32, {design}: O&M, M$ a year", upkeep, ours["annual_cost_usd"] / 1e6, 0.001)
+        yield Case(f"Table 32, {design}: cost of energy, $/kWh", lcoe, ours["lcoe_usd_kWh"], 0.1)
