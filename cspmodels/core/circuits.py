@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from graphlib import CycleError, TopologicalSorter
 from typing import TypeVar
 
 import casadi as ca
@@ -13,6 +14,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from cspmodels.core.equation import Equation
 from cspmodels.core.node import Node
 from cspmodels.core.ports import FluidPort, Inlet
+from cspmodels.core.variables import Variable
 from cspmodels.errors import CspError
 
 H = TypeVar("H", bound=Hashable)
@@ -53,6 +55,33 @@ def find_circuits(ports: Sequence[FluidPort], joints: Sequence[Joint]) -> list[l
         for port in circuit:
             port._medium = medium
     return circuits
+
+
+def spread(
+    ports: Sequence[FluidPort], merged: Mapping[Variable, Variable], known: Mapping[Variable, float]
+) -> dict[Variable, float]:
+    """A guess of the flows downstream of the known ones: each junction gives every way onwards an equal share.
+
+    Parallel branches then start alike, however deep in a header they lie. Empty if unknown flows run in a circle.
+    """
+    onwards: dict[Variable, list[Variable]] = defaultdict(list)
+    for group in siblings(ports):
+        entering = [merged[port.m] for port in group if isinstance(port, Inlet)]
+        leaving = [merged[port.m] for port in group if not isinstance(port, Inlet)]
+        for flow in entering:
+            onwards[flow] += [other for other in leaving if other is not flow and other not in known]
+    try:
+        last_first = list(TopologicalSorter(onwards).static_order())
+    except CycleError:
+        return {}
+    ways: dict[Variable, int] = {}
+    for flow in last_first:
+        ways[flow] = sum(ways[other] for other in onwards[flow]) or 1
+    flows = {flow: known.get(flow, 0.0) for flow in last_first}
+    for flow in reversed(last_first):
+        for other in onwards[flow]:
+            flows[other] += flows[flow] * (ways[other] / ways[flow])
+    return flows
 
 
 def redundant_balances(ports: Sequence[FluidPort], joints: Sequence[Joint], equations: list[Equation]) -> set[Equation]:

@@ -20,6 +20,8 @@ from cspmodels.solvers.kernel import Kernel, function
 from cspmodels.solvers.newton import Attempt, Problem
 
 RESTARTS = 6
+#: A block that iterates on this many flows is a network, in which a neighbour's flow is a poor guess.
+NETWORK_FLOWS = 16
 
 
 class Guesser:
@@ -29,6 +31,7 @@ class Guesser:
         model = system.model
         self.model, self.values, self.remember = model, values, remember
         self.port_of = {model.merged[v]: (port, v.name) for port in model.ports for v in (port.m, port.p, port.h)}
+        self.flows: dict[Variable, float] = {}
         self.neighbours: dict[Variable, list[Variable]] = defaultdict(list)
         for ports in circuits.siblings(model.ports):
             for name in "mph":
@@ -41,6 +44,12 @@ class Guesser:
             if isinstance(quantity, Temperature | Quality)
         }
 
+    def expect(self, block: Block) -> None:
+        """Get ready to guess a block's unknowns."""
+        flows = [v for v in block.iterated if v in self.port_of and self.port_of[v][1] == "m"]
+        model = self.model
+        self.flows = circuits.spread(model.ports, model.merged, self.values) if len(flows) >= NETWORK_FLOWS else {}
+
     def __call__(self, variable: Variable) -> float:
         if self.remember:
             for member in self.model.members[variable]:
@@ -48,6 +57,8 @@ class Guesser:
                     return member._last
         if variable not in self.port_of:
             return self.model.nominal(variable)
+        if self.flows.get(variable):
+            return self.flows[variable]
         port, name = self.port_of[variable]
         queue, seen = [variable], {variable}
         for near in queue:
@@ -81,6 +92,7 @@ def solve_by_blocks(system: System, p: np.ndarray, remember: bool) -> np.ndarray
         if block.iterated:
             bounds, scales = system.bounds(block.iterated), system.scales(block.iterated)
             problem = Problem(x, column(earlier), residual, bounds, scales)
+            guess.expect(block)
             solved = _best(_attempts(problem, block, guess, known)).x
         (following,) = Kernel(function("explicit", [x, column(earlier)], [explicit]))(solved, known)
         values.update(zip([*block.iterated, *block.explicit], [*solved.tolist(), *following.tolist()], strict=True))
