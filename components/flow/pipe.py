@@ -2,15 +2,16 @@ from __future__ import annotations
 
 import casadi as ca
 
-from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, Inlet, Outlet, Variable
+from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, Inlet, Limit, Limits, Outlet, Variable
 from cspmodels.correlations import smooth_abs, tube_pressure_drop
 from cspmodels.correlations.friction import NO_FLOW
+from cspmodels.media import Liquid
 
 
 class Pipe(Component):
     """A level pipe with friction and heat loss, and no storage (Padilla 2011, eqs. 5.2-5.7).
 
-    Density and viscosity are the inlet's, so for a gas the pressure should fall by less than about a tenth.
+    Density and viscosity are the inlet's, so there is a warning if friction thins a gas by more than a tenth.
     """
 
     inlet = Inlet()
@@ -34,3 +35,10 @@ class Pipe(Component):
         yield "pressure", outlet.p, inlet.p - self.dp
         yield "cooling", outlet.h, inlet.h + cp * (inlet.T - self.ambient_temperature) * ca.expm1(-NTU)
         yield "energy", self.heat_loss, inlet.m * (inlet.h - outlet.h)
+
+    def limits(self) -> Limits:
+        inlet = self.inlet
+        if not isinstance(inlet.medium, Liquid):
+            thinning = 100 * (1 - inlet.medium.rho(self.outlet.p, inlet.h) / inlet.rho)
+            message = "friction lowers the density by {:.0f} %, so the drop is too small: use several pipes in a row"
+            yield Limit(10 - thinning, message, thinning, fatal=False)
