@@ -1,0 +1,140 @@
+"""Choosing commercial pipes and insulation for a layout."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from cspmodels import Solution
+from cspmodels.components.piping.layout import PipingLayout
+from cspmodels.components.piping.runs import expected_reducers
+from cspmodels.correlations.pipes import INCH, NOMINAL_SIZES, commercial_pipe
+from cspmodels.errors import unknown_name
+
+#: Insulation is sold in half inches, here up to two feet.
+LAYER, MOST_LAYERS = INCH / 2, 48
+INSULATION_RULES = ("correlation", "economic")
+
+
+def size_by_velocity(layout: PipingLayout, velocity: Any = 2.0, *, insulation: str = "correlation") -> Solution:
+    """Give each run the commercial size whose velocity is nearest to one given, and solve.
+
+    The insulation is table 5.8's ("correlation") or that of least equivalent cost ("economic"), to half an inch.
+    """
+    _check(insulation)
+    ideal = _unrounded(layout, velocity)
+    sizes = _nearest_sizes(layout, ideal)
+    return _Rounding(layout, ideal, insulation).install(sizes)
+
+
+def size_economically(layout: PipingLayout, *, insulation: str = "economic") -> Solution:
+    """Choose all sizes and insulation for the least `equivalent_cost`, and solve.
+
+    All bores and thicknesses are optimised together by gradient. The commercial sizes nearest to them are then
+    improved until no run, and no stretch of header of one size, is cheaper a size up or down. With
+    `insulation="correlation"`, the thickness stays table 5.8's.
+    """
+    from cspmodels.studies import optimize
+
+    _check(insulation)
+    start, parts = _unrounded(layout, 2.0), layout.parts.values()
+    bores = (commercial_pipe(NOMINAL_SIZES[0]).bore, commercial_pipe(NOMINAL_SIZES[-1]).bore)
+    vary = {part.bore: bores for part in parts}
+    layout.free(*(part.velocity for part in parts))
+    if insulation == "economic":
+        vary |= {part.insulation: (LAYER, MOST_LAYERS * LAYER) for part in parts}
+        layout.free(*(part.insulation_factor for part in parts))
+    layout.fix({key: start[key] for key in vary})
+    ideal = optimize(layout, minimize=layout.equivalent_cost, vary=vary).solution
+    assert ideal is not None
+
+    rounding, sizes = _Rounding(layout, ideal, insulation), _nearest_sizes(layout, ideal)
+    for step in (-1, 1):  # finds the neighbouring sizes' insulation for all runs at once
+        rounding.install(_moved(sizes, list(sizes), step))
+    least, improved = rounding.install(sizes)[layout.equivalent_cost], True
+    while improved:
+        improved = False
+        for names, step in itertools.product(list(_stretches(layout, sizes)), (-1, 1)):
+            trial = _moved(sizes, names, step)
+            if trial != sizes and (cost := rounding.install(trial)[layout.equivalent_cost]) < least:
+                sizes, least, improved = trial, cost, True
+    return rounding.install(sizes)
+
+
+def _check(insulation: str) -> None:
+    if insulation not in INSULATION_RULES:
+        raise unknown_name("rule for insulation", insulation, INSULATION_RULES)
+
+
+def _unrounded(layout: PipingLayout, velocity: Any) -> Solution:
+    """Forget any commercial sizes, and solve for one velocity throughout."""
+    layout.fix(
+        {part.velocity: velocity for part in layout.parts.values()} | {layout.spare_tanks: 0, layout.tanks: None}
+    )
+    for run, part in zip(layout.runs, layout.parts.values(), strict=True):
+        part.fix({"spare_wall": 0, "insulation_factor": 1, "bore": None, "wall": None, "insulation": None})
+        if run.name in layout.reducers:
+            part.fix({"reducers": float(expected_reducers(run.loops))})
+    layout.commercial = {}
+    return layout.solve()
+
+
+def _nearest_sizes(layout: PipingLayout, ideal: Solution) -> dict[str, float]:
+    def nearest(bore: float, wall: float) -> float:
+        return min(NOMINAL_SIZES, key=lambda size: abs(math.log(commercial_pipe(size, wall / bore).bore / bore)))
+
+    return {name: nearest(ideal[part.bore], ideal[part.pressure_wall]) for name, part in layout.parts.items()}
+
+
+def _moved(sizes: Mapping[str, float], names: list[str], step: int) -> dict[str, float]:
+    indices = {name: min(max(NOMINAL_SIZES.index(sizes[name]) + step, 0), len(NOMINAL_SIZES) - 1) for name in names}
+    return {**sizes, **{name: NOMINAL_SIZES[index] for name, index in indices.items()}}
+
+
+def _stretches(layout: PipingLayout, sizes: Mapping[str, float]) -> Iterator[list[str]]:
+    """Each run alone; and each stretch of header of one size, since moving a part of it would cost a reducer."""
+    yield from ([name] for name in sizes)
+    for side in ("cold", "hot"):
+        stretches = (list(names) for _, names in itertools.groupby(layout.header(side), sizes.__getitem__))
+        yield from (names for names in stretches if len(names) > 1)
+
+
+class _Rounding:
+    """Installs sizes, each with its whole layers of insulation. Those depend on nothing but the run and its size."""
+
+    def __init__(self, layout: PipingLayout, ideal: Solution, rule: str) -> None:
+        self.layout, self.rule = layout, rule
+        self.first = {name: _layers(ideal[part.insulation]) for name, part in layout.parts.items()}
+        self.known: dict[tuple[str, float], int] = {}
+
+    def install(self, sizes: Mapping[str, float]) -> Solution:
+        layers = {name: self.known.get((name, size), self.first[name]) for name, size in sizes.items()}
+        if any(key not in self.known for key in sizes.items()):
+            layers = self._cheapest(sizes, layers) if self.rule == "economic" else self._correlated(sizes, layers)
+            self.known |= {key: layers[key[0]] for key in sizes.items()}
+        return self._solve(sizes, layers)
+
+    def _solve(self, sizes: Mapping[str, float], layers: Mapping[str, int]) -> Solution:
+        return self.layout.install(sizes, {name: count * LAYER for name, count in layers.items()})
+
+    def _correlated(self, sizes: Mapping[str, float], layers: dict[str, int]) -> dict[str, int]:
+        solution, parts = self._solve(sizes, layers), self.layout.parts.items()
+        return {name: _layers(solution[part.insulation] / solution[part.insulation_factor]) for name, part in parts}
+
+    def _cheapest(self, sizes: Mapping[str, float], layers: dict[str, int]) -> dict[str, int]:
+        """Walk every run's thickness downhill at once."""
+        parts = self.layout.parts
+        while True:
+            trials = [{name: _layers((count + step) * LAYER) for name, count in layers.items()} for step in (0, -1, 1)]
+            solutions = [self._solve(sizes, trial) for trial in trials]
+            costs = {name: [solution[part.equivalent_cost] for solution in solutions] for name, part in parts.items()}
+            better = {name: trials[row.index(min(row))][name] for name, row in costs.items()}
+            if better == layers:
+                return layers
+            layers = better
+
+
+def _layers(thickness: float) -> int:
+    return min(max(round(thickness / LAYER), 1), MOST_LAYERS)

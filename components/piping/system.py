@@ -1,0 +1,328 @@
+"""The physics and costs of a field's piping, whichever way its runs are counted and sized."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterable, Mapping
+from typing import Any, TypeAlias
+
+import casadi as ca
+
+from cspmodels import (
+    EFFICIENCY,
+    FRACTION,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Component,
+    CspError,
+    Equations,
+    Expr,
+    Flowsheet,
+    Limit,
+    Limits,
+    Variable,
+)
+from cspmodels.components.piping.expansion_tank import ExpansionTank
+from cspmodels.components.piping.runs import (
+    PARTS,
+    SIDES,
+    Run,
+    loop_connections,
+    loss_coefficient,
+    power_block_lines,
+    receiver_fittings,
+    runner,
+)
+from cspmodels.core.component import whole_number
+from cspmodels.correlations import pipes, smooth_max, tube_pressure_drop
+from cspmodels.correlations.insulation import economic_thickness, insulation_conductivity, shell_conductance
+from cspmodels.economics.piping import CATEGORIES, PRICES, YEAR, category, equivalent_capital, pipe_costs
+from cspmodels.errors import unknown_name
+from cspmodels.expressions import column
+from cspmodels.media import Liquid
+from cspmodels.symbolic import ZERO_CELSIUS
+
+JOINTS = {"ball": "ball joint", "hose": "flexible hose"}
+#: The sections of each layout, and the aperture above which a field is an H (Kelly and Kearney 2006).
+SECTIONS = {"I": 2, "H": 4}
+LARGEST_I = 4e5  # m²
+
+#: Equations, and then the value that they have given a name.
+Named: TypeAlias = Generator[tuple[str, Expr, Expr], None, Expr]
+
+
+class _Prices(Component):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.entries = {
+            key: self.declare(key, Variable(price.unit, default=price.value, bounds=NOT_NEGATIVE))
+            for key, price in PRICES.items()
+        }
+
+
+class PipingSystem(Flowsheet, ABC):
+    """Kelly and Kearney 2006, and Padilla 2011, chapter 5, at the rated flow.
+
+    Each quantity of a run is a column, with a row for each run. The defaults are for loops of six LS-3 collectors.
+    """
+
+    loops = Variable(nominal=88.0, bounds=(1.0, math.inf))
+    loop_flow = Variable("kg/s", default=8.0, bounds=POSITIVE)
+    cold_temperature = Variable("K", default=ZERO_CELSIUS + 288, bounds=POSITIVE)
+    hot_temperature = Variable("K", default=ZERO_CELSIUS + 393, bounds=POSITIVE)
+    ambient_temperature = Variable("K", default=ZERO_CELSIUS + 25, bounds=POSITIVE)
+    night_temperature = Variable("K", default=ZERO_CELSIUS + 200, bounds=POSITIVE)  # or the fluid's least, if higher
+    row_spacing = Variable("m", default=15.0, bounds=POSITIVE)
+    loop_length = Variable("m", default=594.0, bounds=POSITIVE)
+    loop_aperture = Variable("m^2", default=3270.0, bounds=POSITIVE)
+    collectors = Variable(default=6.0, bounds=POSITIVE)  # in a loop
+    receiver_bore = Variable("m", default=0.066, bounds=POSITIVE)
+    block_distance = Variable("m", default=0.0, bounds=NOT_NEGATIVE)  # of the power block from the field's centre
+    roughness = Variable("m", default=pipes.ROUGHNESS, bounds=NOT_NEGATIVE)
+    steam_generator_share = Variable(default=1.0, bounds=EFFICIENCY)  # of the field's flow; the rest goes to storage
+    steam_generator_dp = Variable("Pa", default=4e5, bounds=NOT_NEGATIVE)
+    extra_pressure = Variable("Pa", default=0.0, bounds=NOT_NEGATIVE)  # in the tanks, above the least
+    pump_efficiency = Variable(default=0.75, bounds=EFFICIENCY)
+    largest_tank = Variable("m^3", default=283.0, bounds=POSITIVE)
+    spare_tanks = Variable(default=0.0)
+    # The year that prices the losses: Barstow's.
+    operating_share = Variable(default=3436 / 8760, bounds=FRACTION)
+    mean_flow_fraction = Variable(default=0.8, bounds=NOT_NEGATIVE)  # eq. 9's cube root of the mean cube; assumed
+    yearly_sunlight = Variable("J/m^2", default=2714 * 3.6e6, bounds=POSITIVE)
+    collector_efficiency = Variable(default=0.5, bounds=EFFICIENCY)
+    plant_efficiency = Variable(default=0.135, bounds=EFFICIENCY)
+
+    thermal_power = Variable("W", nominal=2e8, bounds=POSITIVE)
+    flow = Variable("kg/s", nominal=700.0)
+    header_flow = Variable("kg/s", nominal=200.0)  # into the fullest section
+    return_pressure = Variable("Pa", nominal=15e5)  # in the tanks
+    discharge_pressure = Variable("Pa", nominal=35e5)
+    receiver_fittings = Variable(nominal=50.0)  # the sum of their K
+    receiver_dp = Variable("Pa", nominal=8e5)  # along a loop's receivers, with their joints and elbows
+    piping_dp = Variable("Pa", nominal=4e5)  # along all the runs of the longest path
+    dp = Variable("Pa", nominal=2e6)  # those two, and the steam generator's
+    pump_power = Variable("W", nominal=2e6)
+    cold_UA = Variable("W/K", nominal=2e3)  # with the tanks'
+    hot_UA = Variable("W/K", nominal=2e3)
+    heat_loss = Variable("W", nominal=1e6)
+    night_heat_loss = Variable("W", nominal=1e6)
+    # The mass of fluid that would hold as much heat as that side's fluid and steel do. Insulation is too slow to count.
+    cold_mass = Variable("kg", nominal=3e5)
+    hot_mass = Variable("kg", nominal=2e5)
+    fluid_mass = Variable("kg", nominal=5e5)  # with what is in the receivers
+    tank_volume = Variable("m^3", nominal=300.0)  # of all together
+    tanks = Variable(bounds=POSITIVE)
+    capital_cost = Variable("USD", nominal=1e7)  # with neither tanks, pumps nor fluid
+    heat_loss_cost = Variable("USD", nominal=1e6)
+    pumping_cost = Variable("USD", nominal=5e6)
+    equivalent_cost = Variable("USD", nominal=2e7)  # the sum of those three
+
+    #: The kelvins over which one steel gives way to the next.
+    _steel_band: float
+
+    def __init__(
+        self,
+        name: str,
+        fluid: Liquid,
+        *,
+        layout: str | None = None,
+        steel: str | None = None,
+        insulation_material: str = "calcium-silicate",
+        joint: str = "ball",
+        pumps: int = 2,
+        **fixed: Any,
+    ) -> None:
+        super().__init__(name, **fixed)
+        if not isinstance(fluid, Liquid):
+            raise CspError(f"Field piping needs a liquid, such as fluid('vp1'), not {fluid!r}.")
+        for kind, choice, known in (("layout", layout, SECTIONS), ("steel", steel, pipes.STEELS)):
+            if choice is not None and choice not in known:
+                raise unknown_name(kind, choice, known)
+        if joint not in JOINTS:
+            raise unknown_name("joint", joint, JOINTS)
+        self.fluid, self.steel, self.joint = fluid, steel, JOINTS[joint]
+        self.insulation_material = insulation_material
+        self.pumps, self.layout = whole_number(pumps, "The number of pumps"), layout
+        self.prices = self.add(_Prices("prices"))
+        follow = dict.fromkeys(("volume", "wall", "temperature", "pressure", "ambient_temperature"))
+        self.tank = self.add(ExpansionTank("tank", fluid, insulation_material=insulation_material, **follow))
+        self._costs = {kind: self.declare(f"{kind}_cost", Variable("USD", nominal=1e6)) for kind in CATEGORIES}
+        self.runs: list[Run] = []
+
+    def _lay(self, sections: Expr, fullest: Expr, header: Callable[[str], list[Run]]) -> None:
+        """List the runs in the order of the flow, from a side's header segments in order from the power block."""
+        lines = power_block_lines(self.loops, self.pumps, self.steam_generator_share)
+        cold, hot = (
+            [runner(side, sections, fullest, self.loop_length, self.block_distance), *header(side)]
+            for side in ("cold", "hot")
+        )
+        self._fullest = fullest
+        self.runs = [*lines[:4], *cold, *loop_connections(self.loops, self.row_spacing), *hot[::-1], *lines[4:]]
+
+    @abstractmethod
+    def _bores(self, volume_flow: Expr) -> Named:
+        """Each run's bore, from its volume flow."""
+
+    @abstractmethod
+    def _settle(self, quantity: str, value: Expr) -> Named:
+        """What a quantity of each run comes to, from the value that the rule or the physics gives it."""
+
+    def steels(self, T: Expr) -> dict[str, Expr]:
+        """The share of each steel in the pipes at a temperature."""
+        if self.steel is None:
+            return pipes.steel_shares(T, self._steel_band)
+        return {name: float(name == self.steel) for name in pipes.STEELS}
+
+    def _stress(self, T: Expr) -> Expr:
+        return sum(share * pipes.allowable_stress(name, T) for name, share in self.steels(T).items())
+
+    def temperatures(self) -> dict[str, Expr]:
+        """Of each side."""
+        cold, hot = self.cold_temperature, self.hot_temperature
+        return dict(zip(SIDES, (cold, (cold + hot) / 2, hot), strict=True))
+
+    def equations(self) -> Equations:
+        fluid, runs, tank, air, p = self.fluid, self.runs, self.tank, self.ambient_temperature, self.return_pressure
+        # Properties are columns with a row for each side; `side` picks each run's.
+        T, side = column(self.temperatures().values()), [SIDES.index(run.side) for run in runs]
+        rho, mu, cp = (ca.SX.ones(3) * of for of in (fluid.density(p, T), fluid.viscosity(T), fluid.specific_heat(T)))
+        steels = {name: ca.SX.ones(3) * share for name, share in self.steels(T).items()}
+        stress = self._stress(T)
+        rise = fluid.h_pT(p, self.hot_temperature) - fluid.h_pT(p, self.cold_temperature)
+        yield "flow", self.flow, self.loops * self.loop_flow
+        yield "header flow", self.header_flow, self._fullest * self.loop_flow
+        yield "thermal power", self.thermal_power, self.flow * rise
+
+        series = column(run.series for run in runs)
+        copies = series * column(run.parallel for run in runs)
+        kinds = dict.fromkeys(kind for run in runs for kind in run.fittings)
+        fittings = {kind: column(run.fittings.get(kind, 0) for run in runs) for kind in kinds}
+        m = yield from self._settle("flow", self.loop_flow * column(run.loops for run in runs))
+        length = yield from self._settle("length", column(run.length for run in runs))
+        K = yield from self._settle("fittings", loss_coefficient(fittings))
+        bore = yield from self._bores(m / rho[side])
+        dp = yield from self._settle("dp", tube_pressure_drop(m, rho[side], mu[side], bore, length, self.roughness, K))
+        pressure = yield from self._pressures(series * dp, rho, mu)
+
+        needed = yield from self._settle("pressure_wall", pipes.pressure_wall(bore, pressure, stress[side]))
+        wall = yield from self._settle("wall", smooth_max(needed, pipes.standard_wall(bore), 1e-3))
+        outer, k = bore + 2 * wall, insulation_conductivity(self.insulation_material, T, air)
+        insulation = yield from self._settle("insulation", economic_thickness(outer, T[side], k[side]))
+        conductance = yield from self._settle("loss_coefficient", shell_conductance(k[side], outer, insulation))
+        night = smooth_max(self.night_temperature, fluid.T_range[0], 1.0)
+        # What is lost at night, for each W/K by day.
+        by_night = insulation_conductivity(self.insulation_material, night, air) / k * (night - air)
+        UA, volume = copies * length * conductance, copies * length * math.pi / 4 * bore**2
+        steel = copies * length * pipes.steel_mass(bore, wall) * pipes.STEEL_SPECIFIC_HEAT / cp[side]
+
+        # What is at the mean temperature counts half to each side.
+        hot, tanks_UA = ca.DM(side) / 2, self.tanks * tank.UA
+        in_tanks = yield from self._tanks(ca.sum1(volume), ca.dot(volume, rho[side]), rho, stress[0])
+        in_tanks += self.tanks * tank.steel_mass * pipes.STEEL_SPECIFIC_HEAT / cp[0]
+        yield "cold conductance", self.cold_UA, ca.dot(1 - hot, UA) + tanks_UA
+        yield "hot conductance", self.hot_UA, ca.dot(hot, UA)
+        yield "cold mass", self.cold_mass, ca.dot(1 - hot, volume * rho[side] + steel) + in_tanks
+        yield "hot mass", self.hot_mass, ca.dot(hot, volume * rho[side] + steel)
+        yield "heat loss", self.heat_loss, ca.dot(UA, T[side] - air) + self.tanks * tank.heat_loss
+        yield "heat loss at night", self.night_heat_loss, ca.dot(UA, by_night[side]) + tanks_UA * by_night[0]
+
+        shares = {name: share[side] for name, share in steels.items()}
+        items = pipe_costs(self.prices.entries, shares, bore, wall, insulation, length, fittings)
+        capital = copies * sum(items.values())
+        heat = self._heat_cost(UA * (T[side] - air), UA * by_night[side])
+        yield from self._settle("capital_cost", capital)
+        yield from self._settle("equivalent_cost", capital + heat + self._pumping_cost(series * dp, rho[0]))
+        along = self.receiver_items(self.prices.entries, self.steels(T[1]), self.receiver_bore, self.collectors)
+        totals = [(item, ca.dot(copies, cost)) for item, cost in items.items()]
+        yield from self._totals([*totals, *((item, self.loops * cost) for item, cost in along.items())], rho[0])
+
+    def _pressures(self, drops: Expr, rho: Expr, mu: Expr) -> Named:
+        """The pressures around the longest path (eqs. 5.8-5.11), and the one for which each run's wall is made."""
+        p, fluid, fittings = self.return_pressure, self.fluid, receiver_fittings(self.collectors, self.joint)
+        # A bar (assumed) keeps the hottest fluid clear of boiling, even when it stands still.
+        least = smooth_max(fluid.min_pressure, fluid.vapour_pressure(self.hot_temperature) + 1e5, 1e4)
+        receiver = self.receiver_bore, self.loop_length, self.roughness, self.receiver_fittings
+        yield "return pressure", p, least + self.extra_pressure
+        yield "receiver's fittings", self.receiver_fittings, loss_coefficient(fittings)
+        yield "receiver's friction", self.receiver_dp, tube_pressure_drop(self.loop_flow, rho[1], mu[1], *receiver)
+        yield "pipes' friction", self.piping_dp, ca.sum1(drops)
+        yield "pressure drop", self.dp, self.piping_dp + self.receiver_dp + self.steam_generator_dp
+        yield "pump power", self.pump_power, self._pump_power(self.dp, rho[0])
+
+        along = {part: ca.dot(ca.DM([float(run.part == part) for run in self.runs]), drops) for part in PARTS}
+        yield "discharge pressure", self.discharge_pressure, p - along["suction"] + self.dp
+        # Each part is made for the highest pressure in it. A throttled loop has nearly the pump's before its valve.
+        from_field = p + self.steam_generator_dp + along["steam generator"]
+        highest = {"suction": p, "hot header": from_field + along["hot header"], "steam generator": from_field}
+        return column(highest.get(run.part, self.discharge_pressure) for run in self.runs)
+
+    def _tanks(self, volume: Expr, mass: Expr, rho: Expr, stress: Expr) -> Named:
+        """Size the tanks to be a quarter full when the field is filled, and at their level when it is hot.
+
+        This is the balance of mass for which Padilla's eq. 5.20 stands. Returns the mass that they then hold.
+        """
+        tank, fluid, p = self.tank, self.fluid, self.return_pressure
+        receivers = self.loops * self.loop_length * math.pi / 4 * self.receiver_bore**2
+        filled = fluid.density(p, max(ZERO_CELSIUS + 25, fluid.T_range[0]))
+        mass += receivers * rho[1]
+        needed = (filled * (volume + receivers) - mass) / (tank.level * rho[0] - filled / 4)
+        in_tanks = self.tank_volume * tank.level * rho[0]
+        wall = smooth_max(pipes.pressure_wall(tank.diameter, p, stress), pipes.standard_wall(tank.diameter), 1e-3)
+        # The floor (assumed) is for a liquid that does not expand.
+        yield "tanks' volume", self.tank_volume, smooth_max(needed, 0.02 * volume, 0.01 * volume)
+        # On average, rounding up adds half a tank.
+        yield "tanks", self.tanks, smooth_max(self.tank_volume / self.largest_tank + 0.5, 1, 0.5) + self.spare_tanks
+        yield "tank's volume", tank.volume, self.tank_volume / self.tanks
+        yield "tank's wall", tank.wall, wall
+        yield "tank's pressure", tank.pressure, p
+        yield "tank's temperature", tank.temperature, self.cold_temperature
+        yield "tank's surroundings", tank.ambient_temperature, self.ambient_temperature
+        yield "inventory", self.fluid_mass, mass + in_tanks
+        return in_tanks
+
+    def receiver_items(
+        self, price: Mapping[str, Expr], steels: Mapping[str, Expr], bore: Expr, collectors: Expr
+    ) -> dict[str, Expr]:
+        """The cost of the joints and elbows along one loop. The receivers themselves belong to the collectors."""
+        fittings = receiver_fittings(collectors, self.joint)
+        return pipe_costs(price, steels, bore, pipes.standard_wall(bore), 0, 0, fittings)
+
+    def _totals(self, items: Iterable[tuple[str, Expr]], rho: Expr) -> Equations:
+        sums = dict.fromkeys(CATEGORIES, 0)
+        for item, cost in items:
+            sums[category(item)] += cost
+        yield from ((f"cost of {kind}", self._costs[kind], cost) for kind, cost in sums.items())
+        yield "capital cost", self.capital_cost, sum(self._costs.values())
+        yield "cost of heat loss", self.heat_loss_cost, self._heat_cost(self.heat_loss, self.night_heat_loss)
+        yield "cost of pumping", self.pumping_cost, self._pumping_cost(self.dp, rho)
+        yield "equivalent cost", self.equivalent_cost, self.capital_cost + self.heat_loss_cost + self.pumping_cost
+
+    def _pump_power(self, dp: Expr, rho: Expr) -> Expr:
+        # The pumps lift all the flow by the longest path's drop: the other loops throttle what they do not need.
+        return self.flow / rho * dp / self.pump_efficiency
+
+    def _pumping_cost(self, dp: Expr, rho: Expr) -> Expr:
+        energy = YEAR * self.operating_share * self.mean_flow_fraction**3 * self._pump_power(dp, rho)
+        return equivalent_capital(energy, self.prices.entries["plant"], self.plant_efficiency, self.yearly_sunlight)
+
+    def _heat_cost(self, by_day: Expr, by_night: Expr) -> Expr:
+        energy = YEAR * (self.operating_share * by_day + (1 - self.operating_share) * by_night)
+        price = self.prices.entries["collector"]
+        return equivalent_capital(energy, price, self.collector_efficiency, self.yearly_sunlight)
+
+    def limits(self) -> Limits:
+        hot, cold, p = self.hot_temperature, self.cold_temperature, self.return_pressure
+        yield Limit(hot - cold - 0.01, "the hot temperature must be above the cold one, not {:.4g} K off", hot - cold)
+        yield Limit(cold - self.ambient_temperature, "the fluid is {:.4g} K colder than the air")
+        yield from self.fluid.limits(p, self.fluid.h_pT(p, hot))
+        steel = self.steel or "TP347"
+        last = pipes.STEELS[steel].temperatures[-1]
+        yield Limit(last - hot, f"{steel} steel has no allowable stress above {last - ZERO_CELSIUS:.0f} °C")
+        thin_walled = 0.385 * self._stress(hot) - self.discharge_pressure  # as far as ASME B31.3 takes eq. 5.1
+        yield Limit(thin_walled / 1e5, "no pipe holds the pumps' {:.0f} bar", self.discharge_pressure / 1e5)
+
+
+def bore_for(volume_flow: Expr, velocity: Expr) -> Expr:
+    """The bore that carries a volume flow at a velocity."""
+    return ca.sqrt(4 / math.pi * volume_flow / velocity)

@@ -1,0 +1,1 @@
+"""The piping of a trough field."""

@@ -1,0 +1,112 @@
+"""The parameters of `field-piping`, and Kelly and Kearney's two fields."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from cspmodels import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE
+from cspmodels.components.piping.sizing import INSULATION_RULES
+from cspmodels.components.piping.system import JOINTS, SECTIONS, PipingSystem
+from cspmodels.core.variables import Bounds
+from cspmodels.correlations.insulation import INSULATIONS
+from cspmodels.correlations.pipes import STEELS
+from cspmodels.economics.piping import PRICES
+from cspmodels.flowsheets.parameters import Choice, Count, Number, Parameter
+from cspmodels.media import FLUIDS, HeatTransferFluid, fluid
+from cspmodels.symbolic import ZERO_CELSIUS
+
+COLD, HOT = ZERO_CELSIUS + 288, ZERO_CELSIUS + 393
+
+
+def _temperatures(choice: Any) -> dict[str, float]:
+    """The report's temperatures, moved down together for a fluid that cannot stand them."""
+    lower = max(0.0, HOT - fluid(choice).T_working[1])
+    return {"cold_temperature": COLD - lower, "hot_temperature": HOT - lower}
+
+
+# Each of these sets the layout's variable of the same name, and takes its unit.
+_VARIABLES: dict[str, tuple[Bounds, str]] = {
+    "thermal_power": ((1e5, 2e9), "the field's rating"),
+    "cold_temperature": (POSITIVE, "at the field's inlet"),
+    "hot_temperature": (POSITIVE, "at its outlet"),
+    "ambient_temperature": ((200.0, 340.0), "of the air"),
+    "night_temperature": (POSITIVE, "of the fluid at night, or its lower limit if that is higher"),
+    "row_spacing": (POSITIVE, "between rows of collectors"),
+    "loop_length": (POSITIVE, "of a loop's receivers"),
+    "loop_aperture": (POSITIVE, "of one loop"),
+    "collectors": ((1.0, math.inf), "in a loop"),
+    "receiver_bore": ((0.01, 0.5), "the absorber's inner diameter"),
+    "block_distance": (NOT_NEGATIVE, "of the power block from the field's centre"),
+    "roughness": ((0.0, 2e-3), "of the pipes"),
+    "steam_generator_share": (EFFICIENCY, "of the field's flow: 1 over the solar multiple"),
+    "steam_generator_dp": (NOT_NEGATIVE, "its pressure drop"),
+    "extra_pressure": (NOT_NEGATIVE, "in the expansion tanks, above the least for the fluid"),
+    "pump_efficiency": (EFFICIENCY, "at the rated flow"),
+    "largest_tank": ((1.0, math.inf), "the most that one expansion tank holds"),
+    "operating_share": (FRACTION, "of the year, in which the field runs"),
+    "mean_flow_fraction": ((0.0, 1.5), "the cube root of the flow's mean cube while it runs, over the rated flow"),
+    "yearly_sunlight": (POSITIVE, "direct normal"),
+    "collector_efficiency": (EFFICIENCY, "over the year, from sunlight to heat"),
+    "plant_efficiency": (EFFICIENCY, "over the year, from sunlight to electricity"),
+}
+FIXED: dict[str, Parameter] = {
+    **{key: Number(getattr(PipingSystem, key).unit, *rest, (key,)) for key, rest in _VARIABLES.items()},
+    "tank_insulation": Number("m", POSITIVE, "its thickness", ("tank.insulation",)),
+    "wind_speed": Number("m/s", NOT_NEGATIVE, "around the tanks", ("tank.wind_speed",)),
+    **{
+        f"price_{key}": Number(price.unit, NOT_NEGATIVE, f"{price.about} ({price.source})", (f"prices.{key}",))
+        for key, price in PRICES.items()
+    },
+}
+PARAMETERS: dict[str, Parameter] = {
+    "sizing": Choice(
+        ("economic", "velocity"),
+        "for the least equivalent cost, or for one velocity",
+        implies={"velocity": {"velocity": 2.0, "insulation": "correlation"}},
+    ),
+    "velocity": Number("m/s", (0.2, 10.0), "to which sizes are rounded, with sizing=velocity", continuous=False),
+    "insulation": Choice(INSULATION_RULES, "its thickness: by Padilla's table 5.8, or for the least equivalent cost"),
+    "network": Choice(("off", "on"), "whether to find each loop's flow and valve setting too"),
+    "fluid": Choice(tuple(FLUIDS), "the heat transfer fluid", implies=_temperatures, kind=HeatTransferFluid),
+    "layout": Choice((*SECTIONS, "auto"), "auto is an H above 400,000 m² of aperture"),
+    "steel": Choice((*STEELS, "auto"), "auto follows each pipe's temperature"),
+    "insulation_material": Choice(tuple(INSULATIONS), "of pipes and tanks"),
+    "joint": Choice(tuple(JOINTS), "between collectors"),
+    "pumps": Count(1, 12, "that share the flow"),
+    "loop_power": Number("W", (1e4, 1e8), "the field has the whole number of loops nearest to this", continuous=False),
+    **FIXED,
+}
+
+_COMMON = {
+    **{key: getattr(PipingSystem, key).value for key in _VARIABLES},
+    **{f"price_{key}": price.value for key, price in PRICES.items()},
+    "sizing": "economic",
+    "insulation": "economic",
+    "network": "off",
+    "fluid": "vp1",
+    "cold_temperature": COLD,
+    "hot_temperature": HOT,
+    "steel": "auto",
+    "joint": "ball",
+    # Assumed.
+    "insulation_material": "calcium-silicate",
+    "pumps": 2,
+    "tank_insulation": 0.3,
+    "wind_speed": 3.0,
+}
+
+
+def _field(layout: str, power: float, loops: int, collectors: int, length: float, area: float, spacing: float) -> dict:
+    loop = {"collectors": collectors, "loop_length": collectors * length, "loop_aperture": collectors * area}
+    return (
+        _COMMON | loop | {"layout": layout, "thermal_power": power, "loop_power": power / loops, "row_spacing": spacing}
+    )
+
+
+# Kelly and Kearney 2006, eqs. 1-2. The LS-3 and LS-2 collectors are Padilla's (2011) table B.1, and the spacings the
+# two ends of his 12 to 15 m.
+PRESETS = {
+    "80mw-h": _field("H", 234.7e6, 144, 6, 99.0, 545.0, 15.0),
+    "30mw-i": _field("I", 88e6, 44, 16, 49.0, 235.0, 12.0),
+}
