@@ -3,6 +3,7 @@
 from pathlib import Path as _Path
 
 from cspmodels.core.component import Component, Equations, Sizes
+from cspmodels.core.events import Event
 from cspmodels.core.flowsheet import Flowsheet
 from cspmodels.core.links import Link, combine
 from cspmodels.core.ports import HeatPort, Inlet, Outlet, Passage, Shaft
@@ -11,6 +12,7 @@ from cspmodels.core.trajectory import Trajectory
 from cspmodels.core.variables import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE, Signal, Variable, der
 from cspmodels.errors import CspError, LimitError, SolveError, SpecificationError
 from cspmodels.solvers.reduction import Map
+from cspmodels.solvers.simulation import Simulation
 from cspmodels.symbolic import Expr, Limit, Limits
 
 # In a checkout, `components` and `flowsheets` lie beside this folder; an installation has them inside it.
@@ -26,6 +28,7 @@ __all__ = [
     "Component",
     "CspError",
     "Equations",
+    "Event",
     "Expr",
     "Flowsheet",
     "HeatPort",
@@ -39,6 +42,7 @@ __all__ = [
     "Passage",
     "Shaft",
     "Signal",
+    "Simulation",
     "Sizes",
     "Solution",
     "SolveError",

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Mapping
+import os
+from collections.abc import Mapping, Sequence
 from typing import Any, Self, TypeVar
 
-from cspmodels.core import circuits, units
+from cspmodels.core import circuits, saved_state, units
 from cspmodels.core.component import Component, Equations
+from cspmodels.core.events import Event
 from cspmodels.core.links import Link
 from cspmodels.core.model import Model
 from cspmodels.core.node import Node
@@ -18,7 +20,7 @@ from cspmodels.core.trajectory import Trajectory
 from cspmodels.core.variables import Quantity
 from cspmodels.errors import CspError, listing
 from cspmodels.media.base import Medium
-from cspmodels.solvers.simulation import simulate
+from cspmodels.solvers.simulation import Initial, Simulation, simulate
 from cspmodels.symbolic import Expr
 
 C = TypeVar("C", bound=Component)
@@ -144,24 +146,52 @@ class Flowsheet(Component):
         times: Any,
         inputs: Mapping[Any, Any] | None = None,
         *,
-        initial: Mapping[Any, Any] | Result | None = None,
+        initial: Initial = None,
         step: Any = None,
         tolerance: float = 1e-6,
+        events: Sequence[Event] = (),
     ) -> Trajectory:
         """Integrate the equations through time.
 
         Args:
-            times: increasing times in seconds. They bound the intervals of the run.
-            inputs: for each quantity that is driven, its value in each interval, over which it is held; or a function
-                of time, which is taken at each interval's middle.
-            initial: values at the start, or an earlier solution or run to go on from. A state with none starts steady.
+            times: increasing times in seconds, or dates, which count from the first. They bound the run's intervals.
+            inputs: for each quantity that is driven: one value; a value for each interval, over which it is held; a
+                function of time; or a pandas series, which is interpolated linearly. A series with just the
+                intervals' starts as its index, such as a column of weather, is held.
+            initial: values at the start; or a solution, a run or the file of a saved state to go on from. A state
+                with no value starts steady.
             step: the longest fixed step, for all intervals or for each. Without it the steps are adaptive.
             tolerance: the relative error allowed in each adaptive step.
+            events: what happens on the way.
 
         Raises:
             SolveError: a step failed or, as a LimitError, passed a limit. Its `partial` is the run until then.
         """
-        return simulate(self._model, self._specification(), times, inputs or {}, initial or {}, step, tolerance)
+        return simulate(self._model, self._specification(), times, inputs, initial, step, tolerance, events)
+
+    def start(
+        self,
+        inputs: Mapping[Any, Any] | None = None,
+        *,
+        initial: Initial = None,
+        time: Any = 0.0,
+        step: Any = None,
+        tolerance: float = 1e-6,
+        events: Sequence[Event] = (),
+    ) -> Simulation:
+        """Begin a run at `time`, for your own loop to `advance` one interval at a time.
+
+        `inputs` names all that will be driven, each with its first value, a function or a series. The rest is as for
+        `simulate`.
+        """
+        return Simulation(self._model, self._specification(), inputs, initial, time, step, tolerance, events)
+
+    def save_state(self, result: Solution | Trajectory, file: str | os.PathLike[str]) -> None:
+        """Write the states of a solution, or those at the end of a run, to a JSON file that `initial` can name."""
+        if not isinstance(result, Result) or result._model is not self._model:
+            raise CspError("That is not a solution or a run of this flowsheet as it is now wired.")
+        names = saved_state.state_names(self._model)
+        saved_state.write(file, {name: result.link(state).value for name, state in names.items()})
 
     def off_design(self, design: Solution) -> Self:
         """Turn this flowsheet into the plant that `design` sized, in place, and return it.

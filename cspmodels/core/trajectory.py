@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -10,8 +11,10 @@ import numpy as np
 
 from cspmodels.core.component import Key
 from cspmodels.core.links import Link
+from cspmodels.core.saved_state import state_names
 from cspmodels.core.solution import Result, Solution, Values
 from cspmodels.core.variables import Quantity
+from cspmodels.errors import CspError
 from cspmodels.solvers import adjoint
 from cspmodels.solvers.kernel import over_rows
 from cspmodels.solvers.stages import Stages
@@ -35,7 +38,7 @@ class Trajectory(Result):
         start: Solution,
         fixed: Values,
         times: np.ndarray,
-        inputs: np.ndarray,
+        inputs: np.ndarray | None,
         compile: bool,
     ) -> None:
         super().__init__(stages.system.model, fixed)
@@ -43,14 +46,23 @@ class Trajectory(Result):
         self._constants = np.array([float(fixed[quantity]) for quantity in stages.fixed])
         self.times = times
         self.warnings = []
+        #: The time and name of each event that happened.
+        self.events: list[tuple[float, str]] = []
+        self._no_gradient = ""  # the reason, if there is one
         #: The number of steps taken, and of fixed steps that could only be solved in shorter parts.
         self.steps, self.halved_steps = int(np.searchsorted(steps.intervals, len(times) - 1)), steps.halved
 
         method, count = steps.method, self.steps
         lengths, intervals = np.array(steps.lengths[:count]), np.array(steps.intervals[:count], dtype=int)
         table = np.frombuffer(steps.values).reshape(len(steps.lengths), method.stages + 1, stages.size)[:count]
-        drive = np.column_stack([1 / (method.gamma * lengths), inputs[intervals]])
-        parts = [table[:, 1:], method.bases @ table[:, :, stages.index], drive[:, None].repeat(method.stages, axis=1)]
+        drive = np.empty((count, method.stages, 1 + stages.n_inputs))
+        drive[:, :, 0] = 1 / (method.gamma * lengths[:, None])
+        if inputs is None:
+            recorded = np.frombuffer(steps.drives).reshape(len(steps.lengths), method.stages, stages.n_inputs)
+            drive[:, :, 1:] = recorded[:count]
+        else:
+            drive[:, :, 1:] = inputs[intervals, None]
+        parts = [table[:, 1:], method.bases @ table[:, :, stages.index], drive]
         self._rows = np.concatenate(parts, axis=2).reshape(count * method.stages, stages.row.numel())
         self._weights = np.outer(lengths, method.weights).ravel()
         self._intervals, self._step_ends = intervals, times[0] + np.cumsum(lengths)
@@ -75,6 +87,23 @@ class Trajectory(Result):
     def __getitem__(self, key: Key) -> np.ndarray:
         return np.concatenate([[self._start[key]], self._evaluate([key])[0][0]])
 
+    @property
+    def state(self) -> dict[str, float]:
+        """The final value of each state, by path."""
+        stages, names = self._stages, state_names(self._model)
+        final = dict(zip(stages.states, self._rows[-1, stages.index].tolist(), strict=True)) if self.steps else {}
+        return {name: final.get(state, self._start._value(state)) for name, state in names.items()}
+
+    def series(self, *keys: Key) -> pd.DataFrame:
+        """The value of each quantity at each of `times`."""
+        import pandas as pd
+
+        self._evaluate(keys)
+        return pd.DataFrame({self._name(key): self[key] for key in keys}, index=pd.Index(self.times, name="time"))
+
+    def _name(self, key: Key) -> str:
+        return key if isinstance(key, str) else key._path_from(self._model.root)
+
     def integral(self, key: Key) -> float:
         """A quantity's integral over the whole run: joules, for a power."""
         return float(self._evaluate([key])[0][1].sum())
@@ -83,7 +112,7 @@ class Trajectory(Result):
         """The mean of each quantity over each interval, indexed by the interval's start."""
         import pandas as pd
 
-        columns = [key if isinstance(key, str) else key._path_from(self._model.root) for key in keys]
+        columns = [self._name(key) for key in keys]
         means = [integrals / np.diff(self.times) for _, integrals in self._evaluate(keys)]
         return pd.DataFrame(dict(zip(columns, means, strict=True)), index=pd.Index(self.times[:-1], name="time"))
 
@@ -92,6 +121,8 @@ class Trajectory(Result):
         return Link(self.integral(key) if integrated else float(self[key][-1]), self, (self._quantity(key), integrated))
 
     def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
+        if self._no_gradient:
+            raise CspError(f"This run has no exact gradient: {self._no_gradient}.")
         quantities = tuple(sorted({quantity for quantity, _ in weights}, key=lambda quantity: quantity.path))
         per_row = np.outer(self._weights, [weights.get((quantity, True), 0) for quantity in quantities])
         per_row[-1] += [weights.get((quantity, False), 0) for quantity in quantities]
@@ -104,22 +135,45 @@ class Trajectory(Result):
             slopes[quantity] += slope
         return slopes
 
-    def _first_broken(self, *, fatal: bool) -> tuple[int, float, list[str]] | None:
-        """The interval, time and messages of the first step that ends beyond a limit of one kind."""
-        stages, checker = self._stages, self._stages.careful.checker
-        key = ("margin", fatal, self._compile)
-        if key not in stages.built:
-            margins = checker.margins[np.flatnonzero(checker.fatal == fatal).tolist(), :]
+    def _suspects(self, groups: list[list[int]], key: str) -> np.ndarray:
+        """For each step and each group of limits, whether the step may end beyond one of them."""
+        stages, margins = self._stages, self._stages.careful.checker.margins
+        if (key, self._compile) not in stages.built:
             # A minimum would hide a NaN, so the sum of the margins goes with it.
-            least = ca.vertcat(ca.mmin(ca.vertcat(margins, 0)), ca.sum1(margins))
-            stages.built[key] = [stages.outputs("margin", least, self._compile and not margins.is_empty())]
+            parts = [ca.vertcat(ca.mmin(margins[group, :]), ca.sum1(margins[group, :])) for group in groups]
+            stages.built[key, self._compile] = [stages.outputs("margin", ca.vertcat(*parts), self._compile)]
         ends = self._rows[self._method.stages - 1 :: self._method.stages]
-        least, total = over_rows(stages.built[key][0], ends, self._constants).T
-        for step in np.flatnonzero((least < -SLACK) | np.isnan(total)).tolist():
-            z, p = ends[step, : stages.size], np.concatenate([ends[step, stages.size :], self._constants])
-            if broken := checker.broken(z, p, fatal=fatal):
+        table = over_rows(stages.built[key, self._compile][0], ends, self._constants)
+        return (table[:, ::2] < -SLACK) | np.isnan(table[:, 1::2])
+
+    def _end_of(self, step: int) -> tuple[np.ndarray, np.ndarray]:
+        """The x and p of the stage system at the end of a step."""
+        row, size = self._rows[(step + 1) * self._method.stages - 1], self._stages.size
+        return row[:size], np.concatenate([row[size:], self._constants])
+
+    def _first_impossible(self) -> tuple[int, float, list[str]] | None:
+        """The interval, time and messages of the first step that ends beyond a fatal limit."""
+        checker = self._stages.careful.checker
+        fatal = np.flatnonzero(checker.fatal).tolist()
+        for step in np.flatnonzero(self._suspects([fatal], "fatal")).tolist() if fatal else ():
+            if broken := checker.broken(*self._end_of(step), fatal=True):
                 return int(self._intervals[step]), float(self._step_ends[step]), broken
         return None
+
+    def _first_passed(self) -> dict[str, tuple[float, str]]:
+        """The time and message of the first passing of each lesser limit. One that many streams share counts once."""
+        checker, groups = self._stages.careful.checker, defaultdict(list)
+        for i in np.flatnonzero(~checker.fatal).tolist():
+            groups[checker.limits[i][1].message].append(i)
+        passed = {}
+        suspects = self._suspects(list(groups.values()), "lesser").T if groups else np.zeros(0)
+        for (kind, group), steps in zip(groups.items(), suspects, strict=True):
+            for step in np.flatnonzero(steps)[:1].tolist():
+                x, p = self._end_of(step)
+                (margins,) = checker._kernel(x, p)
+                worst = next(i for i in group if not margins[i] > margins[group].min() + SLACK)
+                passed[kind] = float(self._step_ends[step]), checker._message(worst, margins[worst], x, p)
+        return passed
 
     def __repr__(self) -> str:
         return f"<Trajectory of {self.steps} steps, from {self.times[0]:g} to {self.times[-1]:g} s>"

@@ -1,22 +1,28 @@
-"""A run in time, from the user's arguments to a verified trajectory."""
+"""A run in time, from the user's arguments to a verified trajectory: all at once, or an interval at a time."""
 
 from __future__ import annotations
 
+import contextlib
+import os
 from collections import defaultdict
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from cspmodels.core import units
+from cspmodels.core import saved_state, units
+from cspmodels.core.component import Key
+from cspmodels.core.events import Event
 from cspmodels.core.links import Link
 from cspmodels.core.model import Model
 from cspmodels.core.solution import Result, Solution, Values
 from cspmodels.core.trajectory import Trajectory
 from cspmodels.core.variables import Quantity, Variable
 from cspmodels.errors import CspError, LimitError, SolveError, SpecificationError
+from cspmodels.solvers.following import Follower, History, Stopped, Watch, record
+from cspmodels.solvers.inputs import Inputs, finite, read_times
 from cspmodels.solvers.stages import Stages, StageSolver
-from cspmodels.solvers.stepping import SDIRK2, SDIRK4, Stepper
+from cspmodels.solvers.stepping import SDIRK2, SDIRK4, Stepper, Steps
 from cspmodels.solvers.verification import describe_failure
 
 #: From this many steps on, compiling pays, given that the code is kept for later runs.
@@ -24,70 +30,249 @@ COMPILE_FROM_STEPS = 2000
 #: The stages of a run are held in memory. This is about 100 years of a plant at half-hour steps.
 MOST_STEPS = 2_000_000
 
+#: Values by name, an earlier result, or the file of a saved state.
+Initial: TypeAlias = Mapping[Any, Any] | Result | str | os.PathLike[str] | None
+
+
+class Start:
+    """What is driven and what is fixed in a run, and its consistent first instant."""
+
+    def __init__(
+        self,
+        model: Model,
+        fixed: Values,
+        inputs: Mapping[Any, Any] | None,
+        times: np.ndarray,
+        origin: Any,
+        initial: Initial,
+        events: Sequence[Event] = (),
+    ) -> None:
+        self.model, self.events, self.no_gradient = model, list(events), ""
+        self.driven = {model.root._quantity(key): series for key, series in (inputs or {}).items()}
+        self._drive_what_events_set(fixed)
+        self.inputs = Inputs(self.driven, times, origin)
+        for quantity in self.driven:
+            if model.identity(quantity)[0] in model.states:
+                raise SpecificationError(f"{quantity.path} is under der(), so it cannot be an input that jumps.")
+        replaced = {model.identity(quantity) for quantity in self.driven}
+        self.fixed = {quantity: value for quantity, value in fixed.items() if model.identity(quantity) not in replaced}
+
+        key = (Stages, tuple(self.driven), tuple(self.fixed))
+        if key not in model.built:
+            model.built[key] = Stages(model, list(self.driven), list(self.fixed))
+        self.stages: Stages = model.built[key]
+        self.given, set_states = _initial(model, self.stages, initial or {})
+        still = [rate for state, rate in model.states.items() if state not in set_states]
+        self.time, self.first = float(times[0]), self.inputs.at(float(times[0]), 0)
+        first = dict(zip(self.driven, self.first.tolist(), strict=True))
+        try:
+            self.solution = Solution.find(model, {**self.fixed, **self.given, **first}, still)
+        except (SolveError, SpecificationError) as cause:
+            hint = "\nA state with no `initial` value starts steady, which may not be possible." if still else ""
+            raise type(cause)(f"The run has no consistent start. {cause}{hint}") from None
+
+    def _drive_what_events_set(self, fixed: Values) -> None:
+        model = self.model
+        if not all(isinstance(event, Event) for event in self.events):
+            raise CspError('`events` is a list, such as [Event("trip", at=600, set={"pump.load": 0})].')
+        values = {model.identity(quantity): value for quantity, value in fixed.items()}
+        for event in self.events:
+            for quantity in map(model.root._quantity, event.set):
+                if model.identity(quantity) in map(model.identity, self.driven):
+                    continue
+                if (value := values.get(model.identity(quantity))) is None:
+                    raise SpecificationError(
+                        f"Event {event.name!r} sets {quantity.path}, which is not fixed or driven."
+                    )
+                if isinstance(value, Link):
+                    self.no_gradient = f"an event sets {quantity.path}, which is linked to another result"
+                self.driven[quantity] = float(value)
+
+
+class _Run:
+    """Takes steps from a start, and verifies them."""
+
+    def __init__(self, start: Start, adaptive: bool, tolerance: float, first_step: float, compile: bool) -> None:
+        if not 1e-10 <= tolerance <= 0.1:
+            raise CspError(f"The tolerance cannot be {tolerance!r}: it must be between 1e-10 and 0.1.")
+        self.start, self.tolerance, self.compile, stages = start, tolerance, compile, start.stages
+        self.method = SDIRK4 if adaptive else SDIRK2
+        self.z = np.array([start.solution._value(variable) for variable in stages.system.iterated])
+        constants = np.array([float(value) for value in start.fixed.values()])
+        p = np.concatenate([self.z[stages.index], [1 / (self.method.gamma * first_step)], start.first, constants])
+        with np.errstate(all="ignore"):
+            self.solver = StageSolver(stages, stages.functions(self.z, p, compile), constants)
+        self.watch = watch = Watch(start.events, self.solver, list(start.driven))
+        excess = watch.excess(np.array([start.solution._value(quantity) for quantity in watch.watched]))
+        at_once = [watch.thresholds[i] for i in np.flatnonzero(excess > 0)]
+        self.history = record(History({}, (), excess), watch, start.time, at_once)
+        #: The first passing of each lesser limit.
+        self.passed: dict[str, tuple[float, str]] = {}
+
+    @property
+    def stopped(self) -> bool:
+        return any(self.start.events[k].stop for _, k in self.history.happened)
+
+    def take(
+        self, times: np.ndarray, inputs: Inputs, counts: np.ndarray | None, follow: bool
+    ) -> tuple[Trajectory, Steps]:
+        """Go through these intervals, or up to an event that stops the run. After an error, nothing has changed."""
+        solver, stages = self.solver, self.start.stages
+        follower = Follower(solver, self.method, self.z, inputs, times, self.watch, self.history) if follow else None
+        stepper = follower or Stepper(solver, self.method, self.z, inputs.table)
+        steps, table = stepper.steps, None if follow else inputs.table
+        if not self.stopped:
+            with np.errstate(all="ignore"), contextlib.suppress(Stopped):
+                if counts is None:
+                    stepper.adaptive(np.diff(times), self.tolerance)
+                else:
+                    stepper.fixed(np.diff(times), counts)
+        history = follower.history if follower else self.history
+        if steps.failure:
+            times = times[: steps.failure[0] + 1]
+        elif follower and any(self.start.events[k].stop for _, k in history.happened):
+            times = np.append(times[: steps.intervals[-1] + 1 if steps.intervals else 0], follower.time)
+
+        run = self.trajectory(steps, times, table, history)
+        if broken := run._first_impossible():
+            interval, time, messages = broken
+            error: SolveError = LimitError("\n  ".join([f"At {_when(time)} the run becomes impossible:", *messages]))
+            error.partial = self.trajectory(steps, times[: interval + 1], table, history)
+            raise error
+        if steps.failure:
+            reason = describe_failure(stages.system, stages.careful.problem, steps.failure[1], solver.parameters())
+            error = SolveError(f"No step could be taken from {_when(times[0] + sum(steps.lengths))}. {reason}")
+            error.partial = run
+            raise error
+        self.passed = run._first_passed() | self.passed
+        self.z, self.history = run._end_of(run.steps - 1)[0].copy() if run.steps else self.z, history
+        run.warnings = self.warnings()
+        return run, steps
+
+    def warnings(self) -> list[str]:
+        return [f"{message} (first at {_when(time)})" for time, message in sorted(self.passed.values())]
+
+    def trajectory(self, steps: Steps, times: np.ndarray, table: np.ndarray | None, history: History) -> Trajectory:
+        start = self.start
+        run = Trajectory(
+            start.stages, steps, start.solution, {**start.fixed, **start.given}, times, table, self.compile
+        )
+        run._no_gradient = start.no_gradient
+        for time, k in history.happened:
+            event = start.events[k]
+            if time <= times[-1] + 1e-9 * (times[-1] - times[0]):
+                run.events.append((time, event.name))
+                if event.at is None and (event.set or event.stop):
+                    run._no_gradient = f"the time of event {event.name!r} moves with the fixed values"
+        return run
+
 
 def simulate(
     model: Model,
     fixed: Values,
     times: Any,
-    inputs: Mapping[Any, Any],
-    initial: Mapping[Any, Any] | Result,
+    inputs: Mapping[Any, Any] | None,
+    initial: Initial,
     step: Any,
     tolerance: float,
+    events: Sequence[Event] = (),
 ) -> Trajectory:
     """See `Flowsheet.simulate`."""
-    times = _times(times)
-    driven = {model.root._quantity(key): series for key, series in inputs.items()}
-    table = np.array([_series(quantity, series, times) for quantity, series in driven.items()])
-    table = np.ascontiguousarray(table.reshape(len(driven), len(times) - 1).T)
-    for quantity in driven:
-        if model.identity(quantity)[0] in model.states:
-            raise SpecificationError(f"{quantity.path} is under der(), so it cannot be an input that jumps.")
-    if not 1e-10 <= tolerance <= 0.1:
-        raise CspError(f"The tolerance cannot be {tolerance!r}: it must be between 1e-10 and 0.1.")
+    times, origin = read_times(times)
     counts = None if step is None else _counts(step, np.diff(times))
-    replaced = {model.identity(quantity) for quantity in driven}
-    fixed = {quantity: value for quantity, value in fixed.items() if model.identity(quantity) not in replaced}
-
-    key = (Stages, tuple(driven), tuple(fixed))
-    if key not in model.built:
-        model.built[key] = Stages(model, list(driven), list(fixed))
-    stages: Stages = model.built[key]
-    given, set_states = _initial(model, stages, initial)
-    still = [rate for state, rate in model.states.items() if state not in set_states]
-    try:
-        start = Solution.find(model, {**fixed, **given, **dict(zip(driven, table[0].tolist(), strict=True))}, still)
-    except (SolveError, SpecificationError) as cause:
-        hint = "\nA state with no `initial` value starts steady, which may not be possible." if still else ""
-        raise type(cause)(f"The run has no consistent start. {cause}{hint}") from None
-
-    method = SDIRK4 if counts is None else SDIRK2
-    compile = bool((4 * len(table) if counts is None else counts.sum()) >= COMPILE_FROM_STEPS)
-    z = np.array([start._value(variable) for variable in stages.system.iterated])
-    constants = np.array([float(value) for value in fixed.values()])
+    start = Start(model, fixed, inputs, times, origin, initial, events)
+    compile = bool((4 * (len(times) - 1) if counts is None else counts.sum()) >= COMPILE_FROM_STEPS)
     first_step = (times[1] - times[0]) / (1 if counts is None else counts[0])
-    p = np.concatenate([z[stages.index], [1 / (method.gamma * first_step)], table[0], constants])
-    with np.errstate(all="ignore"):
-        solver = StageSolver(stages, stages.functions(z, p, compile), constants)
-        stepper = Stepper(solver, method, z, table)
-        steps = stepper.adaptive(np.diff(times), tolerance) if counts is None else stepper.fixed(np.diff(times), counts)
+    run = _Run(start, counts is None, tolerance, first_step, compile)
+    return run.take(times, start.inputs, counts, follow=bool(start.inputs.followed or events))[0]
 
-    def until(interval: int) -> Trajectory:
-        return Trajectory(stages, steps, start, {**fixed, **given}, times[: interval + 1], table, compile)
 
-    run = until(steps.failure[0] if steps.failure else len(table))
-    if broken := run._first_broken(fatal=True):
-        interval, time, messages = broken
-        error: SolveError = LimitError("\n  ".join([f"At {_when(time)} the run becomes impossible:", *messages]))
-        error.partial = until(interval)
-        raise error
-    if steps.failure:
-        reason = describe_failure(stages.system, stages.careful.problem, steps.failure[1], solver.parameters())
-        error = SolveError(f"No step could be taken from {_when(times[0] + sum(steps.lengths))}. {reason}")
-        error.partial = run
-        raise error
-    if passed := run._first_broken(fatal=False):
-        run.warnings += [f"{message} (first at {_when(passed[1])})" for message in passed[2]]
-    return run
+class Simulation:
+    """A run that your own loop takes forward, made by `Flowsheet.start`. `simulation["tank.T"]` is a present value.
+
+    Attributes:
+        time: the present time, in seconds.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        fixed: Values,
+        inputs: Mapping[Any, Any] | None,
+        initial: Initial,
+        time: Any,
+        step: Any,
+        tolerance: float,
+        events: Sequence[Event],
+    ) -> None:
+        self.time = units.to_si(time, "s", "The time")
+        self._step = None if step is None else units.to_si(step, "s", "The step")
+        instant = np.array([self.time, self.time])
+        if self._step is not None:
+            _counts(self._step, np.zeros(1))
+        start = Start(model, fixed, _dated_from(self.time, inputs or {}), instant, None, initial, events)
+        self._run = _Run(start, step is None, tolerance, self._step or 1.0, compile=False)
+        self._model, self._inputs = model, dict(start.driven)
+        self._steps, self._times = Steps(self._run.method), [self.time]
+        self._latest = self.trajectory()
+
+    def advance(self, duration: Any, inputs: Mapping[Any, Any] | None = None) -> None:
+        """Go forward by a time, with new values for any of the inputs. The others stay as they were.
+
+        Raises:
+            SolveError: a step failed or passed a limit. The simulation is then as it was, and can be advanced again.
+        """
+        model, duration = self._model, units.to_si(duration, "s", "The duration")
+        if self.stopped:
+            raise CspError(f"An event stopped this simulation at {self.time:.6g} s.")
+        if duration <= 0:
+            raise CspError(f"A simulation cannot advance by {duration:g} s: the duration must be above zero.")
+        given, named = dict(self._inputs), {model.identity(quantity): quantity for quantity in self._inputs}
+        for key, value in _dated_from(self.time, inputs or {}).items():
+            if model.identity(quantity := model.root._quantity(key)) not in named:
+                raise CspError(f"{quantity.path} is not an input of this simulation. Give `start` its first value.")
+            given[named[model.identity(quantity)]] = value
+        times = np.array([self.time, self.time + duration])
+        counts = None if self._step is None else _counts(self._step, np.diff(times))
+        try:
+            latest, steps = self._run.take(times, Inputs(given, times), counts, follow=True)
+        except SolveError as error:
+            error.partial = self.trajectory()
+            raise
+        if latest.steps:
+            self._steps.extend(steps, len(self._times) - 1)
+            self._latest, self._inputs, self.time = latest, given, float(latest.times[-1])
+            self._times.append(self.time)
+
+    def __getitem__(self, key: Key) -> float:
+        return float(self._latest[key][-1])
+
+    @property
+    def state(self) -> dict[str, float]:
+        """The present value of each state, by path."""
+        return self._latest.state
+
+    @property
+    def stopped(self) -> bool:
+        """Whether an event has ended the run."""
+        return self._run.stopped
+
+    def trajectory(self) -> Trajectory:
+        """The run so far, with an interval for each `advance`. Its gradients take the inputs as given."""
+        run = self._run.trajectory(self._steps, np.array(self._times), None, self._run.history)
+        run.warnings = self._run.warnings()
+        return run
+
+    def __repr__(self) -> str:
+        return f"<Simulation at {self.time:g} s>"
+
+
+def _dated_from(time: float, inputs: Mapping[Any, Any]) -> dict[Any, Any]:
+    """Inputs in which each series that has dates has seconds instead, with its first date at `time`."""
+    dated = {
+        key: series for key, series in inputs.items() if hasattr(series, "iloc") and series.index.dtype.kind == "M"
+    }
+    return {**inputs, **{key: s.set_axis(time + (s.index - s.index[0]).total_seconds()) for key, s in dated.items()}}
 
 
 def _when(time: float) -> str:
@@ -95,39 +280,9 @@ def _when(time: float) -> str:
     return f"{time:.0f} s (day {day + 1}, {rest // 60:02}:{rest % 60:02})" if day > 0 else f"{time:.6g} s"
 
 
-def _numbers(values: Any, name: str) -> np.ndarray:
-    try:
-        array = np.array(values, dtype=float)
-    except (TypeError, ValueError):
-        raise CspError(f"{name} must be numbers, in SI units.") from None
-    if not np.isfinite(array).all():
-        raise CspError(f"{name} must be finite, but entry {np.flatnonzero(~np.isfinite(array))[0]} is not.")
-    return array
-
-
-def _times(times: Any) -> np.ndarray:
-    array = _numbers(times, "The times")
-    if array.ndim != 1 or len(array) < 2 or np.any(np.diff(array) <= 0):
-        raise CspError("The times must be two or more, in seconds, each later than the one before.")
-    return array
-
-
-def _series(quantity: Quantity, series: Any, times: np.ndarray) -> np.ndarray:
-    if callable(series):
-        series = [series(time) for time in ((times[:-1] + times[1:]) / 2).tolist()]
-    if hasattr(series, "units"):
-        series = [units.to_si(value, quantity.unit, quantity.path) for value in series]
-    array = _numbers(series, f"The values of {quantity.path}")
-    if array.shape != (len(times) - 1,):
-        raise CspError(f"{quantity.path} needs one value for each of the {len(times) - 1} intervals, not {array.size}.")
-    quantity._accept(array.min())
-    quantity._accept(array.max())
-    return array
-
-
 def _counts(step: Any, durations: np.ndarray) -> np.ndarray:
     is_one = isinstance(step, str) or np.ndim(getattr(step, "magnitude", step)) == 0
-    longest = np.array(units.to_si(step, "s", "The step")) if is_one else _numbers(step, "The steps")
+    longest = np.array(units.to_si(step, "s", "The step")) if is_one else finite(step, "The steps")
     if np.any(longest <= 0) or longest.shape not in ((), durations.shape):
         raise CspError("The step must be above zero: one length, or one for each interval.")
     counts = np.maximum(1, np.ceil(durations / longest - 1e-9))
@@ -136,15 +291,24 @@ def _counts(step: Any, durations: np.ndarray) -> np.ndarray:
     return counts.astype(int)
 
 
-def _initial(model: Model, stages: Stages, initial: Mapping[Any, Any] | Result) -> tuple[Values, set[Variable]]:
+def _initial(model: Model, stages: Stages, initial: Initial) -> tuple[Values, set[Variable]]:
     """The values that are fixed at the start, and the states that they set."""
     if isinstance(initial, Result):
         if initial._model is not model:
             raise CspError("The initial state comes from another flowsheet, or this one has been rewired since.")
         return {state: initial.link(state) for state in stages.states}, set(stages.states)
+    if isinstance(initial, str | os.PathLike):
+        saved = saved_state.read(initial, model)
+        return {state: state._accept(saved[state]) for state in stages.states}, set(stages.states)
+    if not isinstance(initial, Mapping):
+        raise CspError(f"`initial` is a dictionary, a solution, a run or a saved state's file, not {initial!r}.")
     given: dict[Quantity, float | Link] = {}
+    names = saved_state.state_names(model) if initial else {}
+    whole = bool(names) and initial.keys() == names.keys()  # a `state`, in which the fixed ones are listed too
     for key, value in initial.items():
-        quantity = model.root._quantity(key)
+        quantity = names[key] if whole else model.root._quantity(key)
+        if whole and quantity not in stages.states:
+            continue
         given[quantity] = quantity._accept(value)
 
     neighbours: dict[Variable, list[Variable]] = defaultdict(list)

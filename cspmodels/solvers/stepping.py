@@ -22,7 +22,7 @@ class Method:
     def __init__(self, rows: Sequence[Sequence[float]], embedded: Sequence[float] | None = None) -> None:
         self.stages = len(rows)
         a = np.array([[*row, *[0.0] * (self.stages - len(row))] for row in rows])
-        self.gamma, self.weights = a[0, 0], a[-1]
+        self.gamma, self.weights, self.nodes = a[0, 0], a[-1], a.sum(axis=1)
         # Step length × the stages' derivatives, as combinations of [start, stage 1, stage 2, ...].
         increments = np.linalg.solve(a, np.column_stack([-np.ones(self.stages), np.eye(self.stages)]))
         #: Each stage's base, as such a combination.
@@ -58,6 +58,8 @@ class Steps:
     method: Method
     #: For each step: the start and the stage values, as the bytes of a table.
     values: bytearray = field(default_factory=bytearray)
+    #: Each stage's inputs, likewise, where they are not just those of its interval.
+    drives: bytearray = field(default_factory=bytearray)
     lengths: list[float] = field(default_factory=list)
     intervals: list[int] = field(default_factory=list)
     #: How many stages needed the slow solver, and how many fixed steps had to be halved.
@@ -65,6 +67,14 @@ class Steps:
     halved: int = 0
     #: The interval in which the run gave up, and the attempt at which it did.
     failure: tuple[int, Attempt] | None = None
+
+    def extend(self, later: Steps, interval: int) -> None:
+        """Add the steps of one more interval."""
+        self.values += later.values
+        self.drives += later.drives
+        self.lengths += later.lengths
+        self.intervals += [interval] * len(later.lengths)
+        self.rescued, self.halved = self.rescued + later.rescued, self.halved + later.halved
 
 
 class Stepper:
@@ -74,18 +84,29 @@ class Stepper:
         self.solver, self.method, self.inputs = solver, method, inputs
         self.steps = Steps(method)
         self._table = np.tile(start, (method.stages + 1, 1))
-        self._plan = [(method.bases[i], self._table[i + 1].data) for i in range(method.stages)]
+        self._plan = [(i, method.bases[i], self._table[i + 1].data) for i in range(method.stages)]
         self._first, self._last, self._z = self._table[0].data, self._table[-1].data, solver.z.data
-        self._inputs_before = inputs[0]
+        self._drive, self._inputs_before = solver.drive[1:], inputs[0]
         self._attempt = Attempt(start, False, np.zeros(len(start)))
 
-    def _try(self, length: float, rescue: bool) -> bool:
-        """Fill the table with the stages of one step."""
+    def _begin(self, interval: int) -> None:
+        self._drive[:] = self.inputs[interval]
+
+    def _reach(self, length: float) -> float:
+        """How much of an adaptive step may be tried."""
+        return length
+
+    def _try(self, length: float, rescue: bool, drives: np.ndarray | None = None) -> bool:
+        """Fill the table with the stages of one step. `drives` has inputs for each stage, if they differ."""
         solver, table, z = self.solver, self._table, self._z
         solver.drive[0] = 1 / (self.method.gamma * length)
-        solver.prepare()
+        if drives is None:
+            solver.prepare()
         z[:] = self._first
-        for combination, stage in self._plan:
+        for i, combination, stage in self._plan:
+            if drives is not None:
+                self._drive[:] = drives[i]
+                solver.prepare()
             combination.dot(table, solver.base)
             if not solver.solve():
                 if not rescue:
@@ -97,13 +118,15 @@ class Stepper:
             stage[:] = z
         return True
 
-    def _accept(self, length: float, interval: int) -> None:
+    def _accept(self, length: float, interval: int) -> float:
+        """Keep the step that was tried, and return how much of it was taken."""
         steps = self.steps
         steps.values += self._table.data
         steps.lengths.append(length)
         steps.intervals.append(interval)
         self._first[:] = self._last
         self._inputs_before = self.inputs[interval]
+        return length
 
     def _advance(self, length: float, interval: int, halvings: int = 0) -> bool:
         if self._try(length, rescue=True):
@@ -114,9 +137,8 @@ class Stepper:
 
     def fixed(self, durations: np.ndarray, counts: np.ndarray) -> Steps:
         """Divide each interval into its count of equal steps."""
-        drive = self.solver.drive[1:]
         for interval, (length, count) in enumerate(zip((durations / counts).tolist(), counts.tolist(), strict=True)):
-            drive[:] = self.inputs[interval]
+            self._begin(interval)
             for _ in range(count):
                 if not self._advance(length, interval):
                     self.steps.failure = interval, self._attempt
@@ -128,10 +150,10 @@ class Stepper:
         stages, table, wanted = self.solver.stages, self._table, float(durations[0])
         index, nominal = stages.index, stages.nominal[stages.index]
         for interval, duration in enumerate(durations.tolist()):
-            self.solver.drive[1:] = self.inputs[interval]
+            self._begin(interval)
             left, failures = duration, 0
             for _ in range(MOST_STEPS_AN_INTERVAL):
-                length = left / math.ceil(left / wanted - 1e-9)
+                length = self._reach(left / math.ceil(left / wanted - 1e-9))
                 # A shorter step is the cheapest cure, but it does nothing for a jump in an algebraic unknown.
                 if not self._try(length, rescue=failures >= 2):
                     wanted, failures = length / 4, failures + 1
@@ -140,8 +162,7 @@ class Stepper:
                     ratio = float(np.abs(errors).max(initial=1e-300)) / tolerance
                     wanted = length * min(5.0, max(0.2, 0.8 * ratio**-0.25))
                     if ratio <= 1:
-                        self._accept(length, interval)
-                        left, failures = left - length, 0
+                        left, failures = left - self._accept(length, interval), 0
                 if left <= 1e-12 * duration or failures > MOST_HALVINGS or wanted < 1e-13 * duration:
                     break
             if left > 1e-12 * duration:

@@ -78,8 +78,8 @@ def test_a_stiff_system_matches_an_independent_integrator():
 
 def test_a_flowsheet_with_no_states_follows_its_inputs():
     plant = simple_cycle()
-    run = plant.simulate([0, 1, 2, 3], {"turbine.inlet.m": lambda t: t})
-    assert run["turbine.power"][1:] == pytest.approx(1092.6e3 * np.array([0.5, 1.5, 2.5]), rel=1e-4)
+    run = plant.simulate([0, 1, 2, 3], {"turbine.inlet.m": lambda t: 1 + t})
+    assert run["turbine.power"][1:] == pytest.approx(1092.6e3 * np.array([2, 3, 4]), rel=1e-4)
 
 
 def test_a_run_goes_on_from_another_or_from_a_steady_state():

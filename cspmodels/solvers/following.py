@@ -1,0 +1,189 @@
+"""Steps that follow their inputs from stage to stage, and that end where an event happens."""
+
+from __future__ import annotations
+
+import bisect
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import brentq
+
+from cspmodels.core import units
+from cspmodels.core.events import Event
+from cspmodels.core.variables import Quantity
+from cspmodels.errors import CspError, SolveError
+from cspmodels.solvers.inputs import Inputs
+from cspmodels.solvers.kernel import Kernel
+from cspmodels.solvers.stages import StageSolver
+from cspmodels.solvers.stepping import Method, Stepper
+
+#: A threshold is located to this share of the step in which it is passed.
+PRECISION = 1e-7
+#: So many events in a row that take no time are undoing each other.
+MOST_AT_ONCE = 50
+
+
+class Stopped(Exception):
+    """An event has ended the run."""
+
+
+@dataclass(frozen=True)
+class History:
+    """What events have done so far."""
+
+    #: The values that they have set, by the input's column.
+    overrides: dict[int, float]
+    #: Each that happened, as its time and its place in the list of events.
+    happened: tuple[tuple[float, int], ...]
+    #: How far each threshold was passed at the end of the last step.
+    excess: np.ndarray
+
+
+class Watch:
+    """A run's events, in numbers."""
+
+    def __init__(self, events: Sequence[Event], solver: StageSolver, driven: Sequence[Quantity]) -> None:
+        stages, model = solver.stages, solver.stages.system.model
+        self.events, self.timed, self.changes = events, [], []
+        self.thresholds = [k for k, event in enumerate(events) if event.at is None]
+        columns = {model.identity(quantity): j for j, quantity in enumerate(driven)}
+        watched, signs, levels = [], [], []
+        for k, event in enumerate(events):
+            changes = {model.root._quantity(key): value for key, value in event.set.items()}
+            self.changes.append(
+                {columns[model.identity(q)]: None if v is None else float(q._accept(v)) for q, v in changes.items()}
+            )
+            if event.when is None:
+                self.timed.append((units.to_si(event.at, "s", f"The time of event {event.name!r}"), k))
+                continue
+            watched.append(quantity := model.root._quantity(event.when))
+            signs.append(1.0 if event.below is None else -1.0)
+            level = event.above if event.below is None else event.below
+            levels.append(units.to_si(level, quantity.unit, f"The threshold of event {event.name!r}"))
+        self.timed.sort()
+        self.watched, self._signs, self._levels = watched, np.array(signs), np.array(levels)
+        self._solver = solver
+        self._read = Kernel(stages.outputs("watched", stages.system.express(watched), False)) if watched else None
+
+    def excess(self, values: np.ndarray | None = None) -> np.ndarray:
+        """How far each threshold is passed: by these values of the watched quantities, or in the latest stage."""
+        if values is None and self._read is not None:
+            solver = self._solver
+            row = np.concatenate([solver.z, solver.base[solver.stages.index], solver.drive])
+            (values,) = self._read(row, solver.constants)
+        return self._signs if values is None else self._signs * (values - self._levels)
+
+
+class Follower(Stepper):
+    """A stepper for inputs that change within an interval, and for events. It records each stage's inputs."""
+
+    def __init__(
+        self,
+        solver: StageSolver,
+        method: Method,
+        start: np.ndarray,
+        inputs: Inputs,
+        times: np.ndarray,
+        watch: Watch,
+        history: History,
+    ) -> None:
+        super().__init__(solver, method, start, inputs.table)
+        self._course, self._times, self._watch, self.history = inputs, times.tolist(), watch, history
+        self.time: float = self._times[0]
+        self._interval, self._at_once, self._slack = 0, 0, 0.0
+        self._drives = np.zeros((method.stages, inputs.table.shape[1]))
+        self._inputs_before = self._inputs_at(self.time)
+        done = {k for _, k in history.happened}
+        self._due = [(time, k) for time, k in watch.timed if k not in done]
+        self._corners = inputs.corners.tolist()
+
+    def _inputs_at(self, time: float) -> np.ndarray:
+        values = self._course.at(time, self._interval)
+        for j, value in self.history.overrides.items():
+            values[j] = value
+        return values
+
+    def _begin(self, interval: int) -> None:
+        self._interval, self.time = interval, self._times[interval]
+        self._slack = 1e-9 * (self._times[interval + 1] - self.time)
+        self._happen([])
+
+    def _reach(self, length: float) -> float:
+        # An adaptive step could otherwise pass over a feature of a series without a stage in it.
+        following = bisect.bisect(self._corners, self.time + self._slack)
+        return self._up_to([*self._corners[following : following + 1], *(time for time, _ in self._due[:1])], length)
+
+    def _up_to(self, stops: list[float], length: float) -> float:
+        return min([length, *(stop - self.time for stop in stops if stop - self.time < length - self._slack)])
+
+    def _try(self, length: float, rescue: bool, drives: np.ndarray | None = None) -> bool:
+        for i, node in enumerate(self.method.nodes.tolist()):
+            # The last stage looks from just inside the step, so a function that jumps there does so after it.
+            time = self.time + node * length
+            self._drives[i] = self._inputs_at(time - max(1e-10 * length, 4 * math.ulp(time)))
+        return super()._try(length, rescue, self._drives)
+
+    def _advance(self, length: float, interval: int, halvings: int = 0) -> bool:
+        end = self.time + length
+        while end - self.time > self._slack:
+            part = self._up_to([time for time, _ in self._due[:1]], end - self.time)
+            if not super()._advance(part, interval, halvings):
+                return False
+        return True
+
+    def _accept(self, length: float, interval: int) -> float:
+        watch, before = self._watch, self.history.excess
+        if np.any((watch.excess() > 0) & (before <= 0)):
+            length = self._locate(length, before)
+        after = watch.excess()
+        super()._accept(length, interval)
+        self.steps.drives += self._drives.tobytes()
+        self._inputs_before = self._drives[-1].copy()
+        self._at_once = self._at_once + 1 if length < 1e4 * self._slack else 0
+        self.time += length
+        self.history = History(self.history.overrides, self.history.happened, after)
+        self._happen([watch.thresholds[i] for i in np.flatnonzero((after > 0) & (before <= 0))])
+        return length
+
+    def _locate(self, length: float, before: np.ndarray) -> float:
+        """Take the step again, up to just past the first threshold."""
+        armed, precision = before <= 0, PRECISION * length
+
+        def excess(part: float) -> float:
+            if not self._try(part, rescue=True):
+                raise SolveError(f"No step could be taken towards the threshold that is passed after {self.time:g} s.")
+            return float(self._watch.excess()[armed].max())
+
+        part = precision  # where an input's jump passes the threshold
+        if excess(part) <= 0:
+            part = brentq(excess, part, length, xtol=precision)
+            while part < length and excess(part) <= 0:
+                part, precision = part + precision, 2 * precision
+        if part > length - 2 * precision:
+            excess(part := length)
+        return part
+
+    def _happen(self, passed: list[int]) -> None:
+        """Carry out the events that are due, and those whose thresholds have been passed."""
+        watch = self._watch
+        while self._due and self._due[0][0] <= self.time + self._slack:
+            passed.append(self._due.pop(0)[1])
+        if not passed:
+            return
+        if self._at_once > MOST_AT_ONCE:
+            name = watch.events[passed[0]].name
+            raise CspError(f"At {self.time:.6g} s, event {name!r} happens without end. Set its thresholds apart.")
+        self.history = record(self.history, watch, self.time, passed)
+        if any(watch.events[k].stop for k in passed):
+            raise Stopped
+
+
+def record(history: History, watch: Watch, time: float, events: list[int]) -> History:
+    """The history after these events have happened."""
+    overrides: dict[int, float | None] = dict(history.overrides)
+    for k in events:
+        overrides |= watch.changes[k]
+    kept = {j: value for j, value in overrides.items() if value is not None}
+    return History(kept, (*history.happened, *((time, k) for k in events)), history.excess)

@@ -1,0 +1,128 @@
+"""The times and inputs of a run, from what the user gave."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from cspmodels.core import units
+from cspmodels.core.variables import Quantity
+from cspmodels.errors import CspError
+
+
+class Inputs:
+    """The value of each driven quantity at any time of a run. See `Flowsheet.simulate` for the forms that they take.
+
+    `origin` is the date from which the times count, if they were given as dates.
+    """
+
+    def __init__(self, given: Mapping[Quantity, Any], times: np.ndarray, origin: Any = None) -> None:
+        #: The values that are held, with a row for each interval.
+        self.table = np.zeros((len(times) - 1, len(given)))
+        #: The inputs that change within an interval, by column; and the times at which those have corners.
+        self.followed: dict[int, Callable[[float], float]] = {}
+        self.corners = np.zeros(0)
+        for j, (quantity, series) in enumerate(given.items()):
+            if callable(series):
+                self.followed[j] = functools.partial(_call, series, quantity)
+            elif isinstance(series, str) or np.ndim(getattr(series, "magnitude", series)) == 0:
+                self.table[:, j] = float(quantity._accept(series))
+            elif (stamps := _stamps(quantity, series, times, origin)) is not None:
+                self.followed[j] = functools.partial(np.interp, xp=stamps, fp=_values(quantity, series))
+                self.corners = np.union1d(self.corners, stamps)
+            elif (values := _values(quantity, series)).shape == (len(self.table),):
+                self.table[:, j] = values
+            else:
+                raise CspError(
+                    f"{quantity.path} needs one value for each of the {len(self.table)} intervals, not {values.size}."
+                )
+
+    def at(self, time: float, interval: int) -> np.ndarray:
+        values = self.table[interval].copy()
+        for j, function in self.followed.items():
+            values[j] = function(time)
+        return values
+
+
+def finite(values: Any, name: str) -> np.ndarray:
+    """An array of finite numbers, checked."""
+    try:
+        array = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        raise CspError(f"{name} must be numbers, in SI units.") from None
+    if not np.isfinite(array).all():
+        raise CspError(f"{name} must be finite, but entry {np.flatnonzero(~np.isfinite(array))[0]} is not.")
+    return array
+
+
+def read_times(times: Any) -> tuple[np.ndarray, Any]:
+    """Times as seconds, and the first of them if they are dates."""
+    origin = None
+    if _kind(times) == "M" and len(times):
+        import pandas as pd
+
+        times = pd.DatetimeIndex(times)
+        origin = times[0]
+    array = _seconds(times, origin, "The times")
+    if array.ndim != 1 or len(array) < 2 or np.any(np.diff(array) <= 0):
+        raise CspError("The times must be two or more, in seconds, each later than the one before.")
+    return array, origin
+
+
+def _kind(times: Any) -> str:
+    """NumPy's letter for the type of an array: M for dates, and m for durations."""
+    return getattr(getattr(times, "dtype", None), "kind", "")
+
+
+def _seconds(times: Any, origin: Any, name: str) -> np.ndarray:
+    if _kind(times) == "M":
+        try:
+            times = times - origin
+        except TypeError:
+            raise CspError(f"{name} and the run's times must both have a time zone, or neither.") from None
+    return finite(times / np.timedelta64(1, "s") if _kind(times) == "m" else times, name)
+
+
+def _stamps(quantity: Quantity, series: Any, times: np.ndarray, origin: Any) -> np.ndarray | None:
+    """The times of a pandas series that is to be interpolated. None for values that belong to the intervals."""
+    if not hasattr(series, "iloc") or not len(series):
+        return None
+    index, name = series.index, f"The times of {quantity.path}"
+    stamps, slack = _seconds(index, index[0] if origin is None else origin, name), 1e-9 * np.ptp(times)
+    undated = origin is None and _kind(index) == "M"
+    stamps += times[0] if undated else 0
+    covers = stamps[0] <= times[0] + slack and stamps[-1] >= times[-1] - slack
+    if len(stamps) == len(times) - 1:
+        counted = _kind(index) == "i" and np.all(np.diff(stamps) == 1)  # row numbers, not times
+        if np.allclose(stamps, times[:-1], rtol=0, atol=slack) or ((counted or undated) and not covers):
+            return None
+    if np.any(np.diff(stamps) < 0):
+        raise CspError(f"{name} must be in order.")
+    if not covers:
+        raise CspError(
+            f"{quantity.path} is given from {stamps[0]:g} to {stamps[-1]:g} s, "
+            f"which does not cover {times[0]:g} to {times[-1]:g} s."
+        )
+    return stamps
+
+
+def _values(quantity: Quantity, series: Any) -> np.ndarray:
+    if hasattr(series, "units"):
+        series = [units.to_si(value, quantity.unit, quantity.path) for value in series]
+    array = finite(series, f"The values of {quantity.path}")
+    for extreme in (array.min(), array.max()) if array.size else ():
+        quantity._accept(extreme)
+    return array
+
+
+def _call(function: Callable[[float], Any], quantity: Quantity, time: float) -> float:
+    value = function(time)
+    if isinstance(value, bool | np.bool_) or (isinstance(value, np.ndarray) and not value.ndim):
+        value = float(value)
+    try:
+        return float(quantity._accept(value))
+    except CspError as error:
+        raise CspError(f"At {time:.6g} s: {error}") from None

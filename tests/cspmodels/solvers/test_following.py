@@ -1,0 +1,192 @@
+"""Inputs that change within an interval, events, saved states and runs taken an interval at a time."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from models import Body, sheet_of
+
+from cspmodels import Component, CspError, Event, Limit, LimitError, Variable, der
+
+TIMES = np.linspace(0, 300, 4)
+STEPS = pytest.mark.parametrize("step", [None, 2])
+
+
+def body(**fixed):
+    return sheet_of(Body("body", **fixed))
+
+
+def ramp_response(t):
+    """Of the body, with its time constant of 100 s, to heat that rises by 10 W/s."""
+    return 300 + t - 100 * (1 - np.exp(-t / 100))
+
+
+DATES = pd.to_datetime(TIMES, unit="s", utc=True)
+RAMPS = {
+    "function": (TIMES, lambda t: 10 * t),
+    "function with units": (TIMES, lambda t: f"{t / 100} kW"),
+    "seconds": (TIMES, pd.Series([0, 4000], [0, 400])),
+    "durations": (TIMES, pd.Series([0, 3000], pd.to_timedelta([0, 5], unit="min"))),
+    "dates": (DATES, pd.Series([-600, 3000], [DATES[0] - pd.Timedelta("1min"), DATES[-1]])),
+    "dates from the start": (TIMES, pd.Series([0, 3000], DATES[[0, -1]])),
+}
+
+
+@pytest.mark.parametrize("form", RAMPS)
+def test_an_input_is_followed_within_the_intervals(form):
+    times, heat = RAMPS[form]
+    run = body().simulate(times, {"body.heat": heat}, tolerance=1e-7)
+    assert run["body.T"] == pytest.approx(ramp_response(TIMES), abs=1e-4)
+    assert run.series("body.heat")["body.heat"].tolist() == pytest.approx(10 * TIMES)
+
+
+def test_fixed_steps_follow_an_input_to_second_order_with_an_exact_gradient():
+    def run(step, UA=10):
+        return body(UA=UA).simulate(TIMES, {"body.heat": lambda t: 10 * t}, step=step)
+
+    coarse, fine = (run(step)["body.T"][-1] - ramp_response(300) for step in (10, 5))
+    assert coarse / fine == pytest.approx(4, rel=0.05)
+    difference = (run(50, 10.001)["body.T"][-1] - run(50, 9.999)["body.T"][-1]) / 0.002
+    assert run(50).derivative("body.T", "body.UA") == pytest.approx(difference, rel=1e-6)
+
+
+@pytest.mark.parametrize("index", [None, TIMES[:-1], DATES[:-1]])
+def test_a_series_with_a_value_for_each_interval_is_held(index):
+    run = body().simulate(TIMES, {"body.heat": pd.Series([0, 500, 100], index)})
+    assert run.means("body.heat")["body.heat"].tolist() == pytest.approx([0, 500, 100])
+
+
+def test_a_jump_at_an_interval_s_end_comes_after_it_and_a_short_pulse_is_not_missed():
+    run = body().simulate(TIMES, {"body.heat": lambda t: 1000 * (t >= 100)}, step=100)
+    assert run["body.T"][1] == pytest.approx(300, abs=1e-9)
+    pulse = pd.Series([0, 0, 1e3, 0, 0], [0, 33, 34, 35, 300])
+    assert body().simulate([0, 300], {"body.heat": pulse}).integral("body.heat") == pytest.approx(1e3)
+
+
+@STEPS
+def test_a_trip_happens_at_its_time_and_is_released(step):
+    events = [Event("trip", at=33.3, set={"body.heat": 0}), Event("reset", at="2.5 min", set={"body.heat": None})]
+    run = body(heat=1000).simulate(TIMES, events=events, step=step)
+    assert run.events == [(pytest.approx(33.3), "trip"), (pytest.approx(150), "reset")]
+    assert run.integral("body.heat") == pytest.approx(1000 * (33.3 + 150))
+    assert run["body.T"][1] == pytest.approx(300 + 100 * np.exp(-0.667), abs=2e-3)
+    assert run.derivative("body.T", "body.ambient") == pytest.approx(1)
+
+
+@STEPS
+def test_a_threshold_stops_the_run_where_it_is_passed(step):
+    cool = Event("cool", when="body.T", below="46.85 degC", stop=True)
+    run = body().simulate(TIMES, initial={"body.T": 400}, events=[cool], step=step)
+    assert run.times == pytest.approx([0, 100, 100 * np.log(5)], abs=0.01)
+    assert run["body.T"][-1] == pytest.approx(320, abs=1e-4)
+    with pytest.raises(CspError, match="no exact gradient"):
+        run.gradient("body.T")
+
+
+@STEPS
+def test_a_thermostat_cycles(step):
+    events = [
+        Event("on", when="body.T", below=320, set={"body.heat": 1000}),
+        Event("off", when="body.T", above=380, set={"body.heat": 0}),
+    ]
+    run = body().simulate([0, 600], events=events, step=step)
+    times, names = zip(*run.events, strict=True)
+    assert names == ("on", "off", "on", "off", "on")
+    assert times == pytest.approx([0, *(100 * np.log(5 * 4.0 ** np.arange(4)))], abs=0.03)
+
+
+def test_a_threshold_that_an_input_jumps_over_is_met_at_once():
+    run = body().simulate(TIMES, {"body.heat": [0, 900, 0]}, events=[Event("high", when="body.heat", above=500)])
+    assert run.events == [(pytest.approx(100, abs=1e-4), "high")]
+
+
+def test_events_that_undo_each_other_are_refused():
+    events = [
+        Event("on", when="body.heat", below=1, set={"body.heat": 2}),
+        Event("off", when="body.heat", above=1, set={"body.heat": 0}),
+    ]
+    with pytest.raises(CspError, match="without end"):
+        body().simulate(TIMES, events=events, step=100)
+
+
+class Worn(Component):
+    x = Variable()
+
+    def equations(self):
+        yield "wear", der(self.x**3), 3 * self.x**2
+
+    def limits(self):
+        yield Limit(2.5 - self.x, "first", fatal=False)
+        yield Limit(4.5 - self.x, "second", fatal=False)
+        yield Limit(20 - self.x, "broken")
+
+
+def test_each_lesser_limit_is_reported_once():
+    sheet, expected = sheet_of(Worn("worn")), ["worn: first (first at 2 s)", "worn: second (first at 4 s)"]
+    assert sheet.simulate([0, 8], initial={"worn.x": 1}, step=1).warnings == expected
+    simulation = sheet.start(initial={"worn.x": 1}, step=1)
+    for _ in range(4):
+        simulation.advance(2)
+    assert simulation.trajectory().warnings == expected
+    with pytest.raises(LimitError, match="broken") as caught:
+        simulation.advance(30)
+    assert simulation.time == caught.value.partial.times[-1] == 8
+    simulation.advance(1)
+    assert simulation["worn.x"] == pytest.approx(10, rel=0.02)
+
+
+def test_a_saved_state_starts_a_new_flowsheet(tmp_path):
+    sheet, file = sheet_of(Worn("worn")), tmp_path / "state.json"
+    first = sheet.simulate([0, 2], initial={"worn.x": 1})
+    sheet.save_state(first, file)
+    for initial in (file, first.state):
+        assert sheet_of(Worn("worn")).simulate([2, 3], initial=initial)["worn.x"] == pytest.approx([3, 4], rel=1e-4)
+    with pytest.raises(CspError, match="another flowsheet"):
+        body().simulate(TIMES, initial=file)
+    for text, message in (("[1]", "not a state"), (json.dumps({"format_version": 9}), "version 9")):
+        file.write_text(text)
+        with pytest.raises(CspError, match=message):
+            sheet.simulate(TIMES, initial=file)
+
+
+@STEPS
+def test_a_user_s_loop_gives_the_run_that_simulate_gives(step):
+    sheet, heats, ambient = body(), [], pd.Series([300, 330], [0, 300])
+    simulation = sheet.start({"body.heat": 0, "body.ambient": ambient}, step=step)
+    while simulation.time < 300:
+        heats.append(10 * (350 - simulation["body.T"]))
+        simulation.advance(100, {"body.heat": heats[-1]})
+    ours = simulation.trajectory()
+    whole = sheet.simulate(TIMES, {"body.heat": heats, "body.ambient": ambient}, initial={"body.T": 300}, step=step)
+    assert ours["body.T"] == pytest.approx(whole["body.T"], abs=1e-3)
+    assert ours.derivative("body.T", "body.UA") == pytest.approx(whole.derivative("body.T", "body.UA"), rel=1e-3)
+    assert simulation.state == {"body.T": ours["body.T"][-1]}
+
+
+def test_an_event_stops_a_user_s_loop():
+    simulation = body().start(initial={"body.T": 400}, events=[Event("cool", when="body.T", below=320, stop=True)])
+    while not simulation.stopped:
+        simulation.advance(60)
+    assert simulation.time == pytest.approx(100 * np.log(5), abs=0.01)
+    with pytest.raises(CspError, match="stopped"):
+        simulation.advance(1)
+
+
+@pytest.mark.parametrize(
+    ("mistake", "message"),
+    [
+        (lambda s: s.simulate(TIMES, {"body.heat": pd.Series([1, 2], [0, 200])}), "does not cover"),
+        (lambda s: s.simulate(TIMES, {"body.heat": pd.Series([1, 2], [300, 0])}), "in order"),
+        (lambda s: s.simulate(TIMES, {"body.heat": lambda t: np.nan}), "At 0 s.*finite"),
+        (lambda s: s.simulate(TIMES, events=[Event("e", at=1, set={"body.loss": 0})]), "not fixed or driven"),
+        (lambda s: s.simulate(TIMES, events=[Event("e", when="body.T", above="1 bar")]), "threshold of event"),
+        (lambda s: s.simulate(TIMES, initial="missing.json"), "Cannot read"),
+        (lambda s: Event("e", when="body.T"), "needs either"),
+        (lambda s: s.start().advance(1, {"body.heat": 1}), "not an input"),
+        (lambda s: s.start().advance(0), "above zero"),
+    ],
+)
+def test_mistakes_are_named(mistake, message):
+    with pytest.raises(CspError, match=message):
+        mistake(body())
