@@ -101,6 +101,11 @@ class Trajectory(Result):
         self._evaluate(keys)
         return pd.DataFrame({self._name(key): self[key] for key in keys}, index=pd.Index(self.times, name="time"))
 
+    def _final(self, quantities: Sequence[Quantity]) -> np.ndarray:
+        if not self.steps:
+            return np.array([self._start._value(quantity) for quantity in quantities])
+        return self._stages.careful.read(tuple(quantities), *self._end_of(self.steps - 1))
+
     def _name(self, key: Key) -> str:
         return key if isinstance(key, str) else key._path_from(self._model.root)
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from cspmodels.core import units
+from cspmodels.core.model import Model
 from cspmodels.core.variables import Quantity
 from cspmodels.errors import CspError
 
@@ -45,6 +46,16 @@ class Inputs:
         for j, function in self.followed.items():
             values[j] = function(time)
         return values
+
+
+def updated(model: Model, inputs: Mapping[Quantity, Any], news: Mapping[Any, Any] | None) -> dict[Quantity, Any]:
+    """The inputs of a run that goes on, with new values for some of them."""
+    result, named = dict(inputs), {model.identity(quantity): quantity for quantity in inputs}
+    for key, value in (news or {}).items():
+        if model.identity(quantity := model.root._quantity(key)) not in named:
+            raise CspError(f"{quantity.path} is not an input here. Name it among the first `inputs`, with a value.")
+        result[named[model.identity(quantity)]] = value
+    return result
 
 
 def finite(values: Any, name: str) -> np.ndarray:

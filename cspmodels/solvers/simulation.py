@@ -20,7 +20,7 @@ from cspmodels.core.trajectory import Trajectory
 from cspmodels.core.variables import Quantity, Variable
 from cspmodels.errors import CspError, LimitError, SolveError, SpecificationError
 from cspmodels.solvers.following import Follower, History, Stopped, Watch, record
-from cspmodels.solvers.inputs import Inputs, finite, read_times
+from cspmodels.solvers.inputs import Inputs, finite, read_times, updated
 from cspmodels.solvers.stages import Stages, StageSolver
 from cspmodels.solvers.stepping import SDIRK2, SDIRK4, Stepper, Steps
 from cspmodels.solvers.verification import describe_failure
@@ -179,7 +179,7 @@ def simulate(
 ) -> Trajectory:
     """See `Flowsheet.simulate`."""
     times, origin = read_times(times)
-    counts = None if step is None else _counts(step, np.diff(times))
+    counts = None if step is None else step_counts(step, np.diff(times))
     start = Start(model, fixed, inputs, times, origin, initial, events)
     compile = bool((4 * (len(times) - 1) if counts is None else counts.sum()) >= COMPILE_FROM_STEPS)
     first_step = (times[1] - times[0]) / (1 if counts is None else counts[0])
@@ -209,7 +209,7 @@ class Simulation:
         self._step = None if step is None else units.to_si(step, "s", "The step")
         instant = np.array([self.time, self.time])
         if self._step is not None:
-            _counts(self._step, np.zeros(1))
+            step_counts(self._step, np.zeros(1))
         start = Start(model, fixed, _dated_from(self.time, inputs or {}), instant, None, initial, events)
         self._run = _Run(start, step is None, tolerance, self._step or 1.0, compile=False)
         self._model, self._inputs = model, dict(start.driven)
@@ -227,13 +227,9 @@ class Simulation:
             raise CspError(f"An event stopped this simulation at {self.time:.6g} s.")
         if duration <= 0:
             raise CspError(f"A simulation cannot advance by {duration:g} s: the duration must be above zero.")
-        given, named = dict(self._inputs), {model.identity(quantity): quantity for quantity in self._inputs}
-        for key, value in _dated_from(self.time, inputs or {}).items():
-            if model.identity(quantity := model.root._quantity(key)) not in named:
-                raise CspError(f"{quantity.path} is not an input of this simulation. Give `start` its first value.")
-            given[named[model.identity(quantity)]] = value
+        given = updated(model, self._inputs, _dated_from(self.time, inputs or {}))
         times = np.array([self.time, self.time + duration])
-        counts = None if self._step is None else _counts(self._step, np.diff(times))
+        counts = None if self._step is None else step_counts(self._step, np.diff(times))
         try:
             latest, steps = self._run.take(times, Inputs(given, times), counts, follow=True)
         except SolveError as error:
@@ -244,8 +240,13 @@ class Simulation:
             self._latest, self._inputs, self.time = latest, given, float(latest.times[-1])
             self._times.append(self.time)
 
+    def _place(self, values: Mapping[Variable, float]) -> None:
+        """Move the states, as a filter does, for the next interval to start from."""
+        stages = self._run.start.stages
+        self._run.z[stages.index] = [values[state] for state in stages.states]
+
     def __getitem__(self, key: Key) -> float:
-        return float(self._latest[key][-1])
+        return float(self._latest._final([self._latest._quantity(key)])[0])
 
     @property
     def state(self) -> dict[str, float]:
@@ -280,7 +281,7 @@ def _when(time: float) -> str:
     return f"{time:.0f} s (day {day + 1}, {rest // 60:02}:{rest % 60:02})" if day > 0 else f"{time:.6g} s"
 
 
-def _counts(step: Any, durations: np.ndarray) -> np.ndarray:
+def step_counts(step: Any, durations: np.ndarray) -> np.ndarray:
     is_one = isinstance(step, str) or np.ndim(getattr(step, "magnitude", step)) == 0
     longest = np.array(units.to_si(step, "s", "The step")) if is_one else finite(step, "The steps")
     if np.any(longest <= 0) or longest.shape not in ((), durations.shape):

@@ -1,6 +1,27 @@
-"""Questions put to a flowsheet that take many solves."""
+"""Questions put to a flowsheet that take many solves, or its equations as a whole."""
 
+from cspmodels.studies.dae import Dae, export_dae
+from cspmodels.studies.estimation import Estimate, estimate
+from cspmodels.studies.kalman import KalmanFilter
+from cspmodels.studies.linear import LinearModel, linearize
+from cspmodels.studies.mpc import MPC
+from cspmodels.studies.optimal_control import Plan, optimal_control
 from cspmodels.studies.optimization import Optimum, optimize
 from cspmodels.studies.sweeps import exceedance, sweep
 
-__all__ = ["Optimum", "exceedance", "optimize", "sweep"]
+__all__ = [
+    "MPC",
+    "Dae",
+    "Estimate",
+    "KalmanFilter",
+    "LinearModel",
+    "Optimum",
+    "Plan",
+    "estimate",
+    "exceedance",
+    "export_dae",
+    "linearize",
+    "optimal_control",
+    "optimize",
+    "sweep",
+]

@@ -1,0 +1,173 @@
+"""A flowsheet as a semi-explicit DAE, from which its linear model, its export and its optimal control all come."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import casadi as ca
+import numpy as np
+
+from cspmodels.core.component import Key
+from cspmodels.core.flowsheet import Flowsheet
+from cspmodels.core.model import Model
+from cspmodels.core.saved_state import state_names
+from cspmodels.core.solution import Result, Solution
+from cspmodels.core.trajectory import Trajectory
+from cspmodels.core.units import DELTA_K, to_si
+from cspmodels.core.variables import Quantity
+from cspmodels.errors import CspError, SpecificationError
+from cspmodels.expressions import column, cse, jacobian
+from cspmodels.solvers.kernel import Kernel, function
+from cspmodels.solvers.steady import Steady
+from cspmodels.symbolic import Expr
+
+
+class Dynamics:
+    """dx/dt = ode(x, z, u, c) and 0 = alg(x, z, u, c): states x, algebraic unknowns z, inputs u and constants c.
+
+    `fixed` are the constants, less any that are inputs. A state that is fixed is one of them, and stands still.
+    """
+
+    def __init__(self, model: Model, inputs: Sequence[Quantity], fixed: Iterable[Quantity]) -> None:
+        self.model, self.inputs = model, list(inputs)
+        driven = {model.identity(quantity) for quantity in inputs}
+        if len(driven) < len(inputs):
+            raise CspError("One quantity is named twice among the inputs.")
+        self.constants = [quantity for quantity in fixed if model.identity(quantity) not in driven]
+        for quantity in inputs:
+            if model.identity(quantity)[0] in model.states:
+                raise SpecificationError(f"{quantity.path} is under der(), so it cannot be an input.")
+        held = {model.identity(quantity)[0] for quantity in self.constants}
+        moving = {name: state for name, state in state_names(model).items() if state not in held}
+        self.state_names, self.states = list(moving), list(moving.values())
+        self._still = [rate for state, rate in model.states.items() if state in held]
+        try:
+            self.solver = Steady.of(model, [*self.states, *inputs, *self.constants, *self._still])
+        except SpecificationError as cause:
+            raise SpecificationError(
+                f"The states, inputs and fixed values do not determine the rest of the flowsheet. {cause}\n"
+                "An input must be a quantity that is fixed, or one that is free because an output is fixed."
+            ) from None
+        self.system = system = self.solver.system
+        edges = np.cumsum([0, len(self.states), len(inputs), len(self.constants), len(self._still)]).tolist()
+        self.x, self.u, self.c, self._zeros = ca.vertsplit(system.p, edges)
+        self.z = system.x
+        self.ode = self.express(model.states[state] for state in self.states)
+        self.alg = self._settled(system.residual)
+
+    def _settled(self, expression: Expr) -> Expr:
+        return ca.substitute(expression, self._zeros, ca.SX.zeros(len(self._still)))
+
+    def express(self, expressions: Iterable[Expr]) -> Expr:
+        """Quantities, or expressions of them, in terms of x, z, u and c."""
+        result = self._settled(self.system.express(expressions))
+        if ca.Function("probe", [self.z, self.system.p], [result], {"allow_free": True}).has_free():
+            raise CspError("An expression uses a quantity that is not part of this flowsheet.")
+        return result
+
+    def margins(self) -> Expr:
+        """Those of the model's limits."""
+        return self._settled(self.solver.checker.margins)
+
+    def known(self, x: np.ndarray, u: np.ndarray, c: np.ndarray) -> np.ndarray:
+        """The system's p."""
+        return np.concatenate([x, u, c, np.zeros(len(self._still))])
+
+    def name(self, quantity: Quantity) -> str:
+        return quantity._path_from(self.model.root)
+
+
+class Slopes:
+    """The derivatives of the rates and of some outputs by the states and the inputs, with z eliminated."""
+
+    def __init__(self, dynamics: Dynamics, outputs: Sequence[Quantity]) -> None:
+        d = self._dynamics = dynamics
+        values = cse(ca.vertcat(d.alg, d.ode, d.express(outputs)))
+        slopes = jacobian(values, ca.vertcat(d.z, d.x, d.u))
+        self._shape = slopes.shape
+        self._kernel = Kernel(function("slopes", [d.z, d.x, d.u, d.c], [values, slopes]))
+
+    def __call__(self, z: np.ndarray, x: np.ndarray, u: np.ndarray, c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The rates and outputs as one column, and their derivatives [[A, B], [C, D]]."""
+        values, flat = self._kernel(z, x, u, c)
+        slopes, n = flat.reshape(self._shape, order="F"), len(z)
+        if not np.isfinite(slopes).all():
+            raise CspError("The equations have no finite derivatives at this operating point.")
+        rows = np.abs(slopes[:n, :n]).max(axis=1, initial=0)[:, None]
+        following = -np.linalg.solve(slopes[:n, :n] / rows, slopes[:n, n:] / rows)
+        return values[n:], slopes[n:, n:] + slopes[n:, :n] @ following
+
+
+def named(model: Model, keys: Iterable[Key] | Key) -> tuple[list[Quantity], list[str]]:
+    """The quantities that one key names, or several; and their paths, as the user wrote them."""
+    keys = [keys] if isinstance(keys, str | Quantity) else list(keys)
+    quantities = [model.root._quantity(key) for key in keys]
+    return quantities, [key if isinstance(key, str) else key._path_from(model.root) for key in keys]
+
+
+def spreads(flowsheet: Flowsheet, given: Mapping[Any, Any]) -> dict[Quantity, float]:
+    """Standard deviations in SI units, by quantity."""
+    if not isinstance(given, Mapping):
+        raise CspError(f'Give each quantity with its standard deviation, such as {{"tank.T": 0.5}}, not {given!r}.')
+    found = {flowsheet._quantity(key): value for key, value in given.items()}
+    return {
+        q: positive(value, DELTA_K if q.unit == "K" else q.unit, f"The standard deviation of {q.path}")
+        for q, value in found.items()
+    }
+
+
+def positive(value: Any, unit: str, name: str) -> float:
+    if (number := to_si(value, unit, name)) <= 0:
+        raise CspError(f"{name} cannot be {value}: it must be above 0.")
+    return number
+
+
+def expression(model: Model, given: Any) -> Expr:
+    """A path, a quantity or an expression of quantities, as one scalar."""
+    try:
+        scalar = column([model.root._quantity(given) if isinstance(given, str | Quantity) else given])
+    except (TypeError, NotImplementedError):
+        scalar = None
+    if scalar is None or scalar.numel() != 1:
+        raise CspError(f"{given!r} is not a quantity, its path, or an expression of quantities.")
+    return scalar
+
+
+def about(
+    point: Result, inputs: Sequence[Quantity], outputs: Sequence[Quantity], time: float | None
+) -> tuple[Dynamics, list[np.ndarray]]:
+    """The dynamics about a solution or an instant of a run, and z, x, u and c there. Fixed outputs are released."""
+    model = point._model
+    fixed: Mapping[Quantity, Any] | list[Quantity] = point._fixed
+    place = -1
+    if isinstance(point, Trajectory):
+        fixed = point._stages.system.known[len(point._stages.states) + 1 :]
+        if time is not None:
+            place = int(np.argmin(np.abs(point.times - time)))
+            if abs(point.times[place] - time) > 1e-9 * np.ptp(point.times):
+                raise CspError(f"{time:g} s is not one of the run's times. The nearest is {point.times[place]:g} s.")
+    elif time is not None:
+        raise CspError("A steady solution has no time.")
+
+    def values(wanted: Sequence[Quantity]) -> np.ndarray:
+        if isinstance(point, Solution):
+            return np.array([point._value(quantity) for quantity in wanted])
+        assert isinstance(point, Trajectory)
+        point._evaluate(wanted)
+        return np.array([point[quantity][place] for quantity in wanted])
+
+    # An output that was fixed served to find the input that gives it. Only a free input can take its place.
+    specified = {model.identity(quantity) for quantity in fixed}
+    trimmed = any(model.identity(quantity) not in specified for quantity in inputs)
+    released = {model.identity(quantity) for quantity in outputs} if trimmed else set()
+    d = Dynamics(model, inputs, [quantity for quantity in fixed if model.identity(quantity) not in released])
+    z, x, u, c = values(d.system.iterated), values(d.states), values(d.inputs), values(d.constants)
+    p = d.known(x, u, c)
+    return d, [d.solver.solve(p, (z, p)), x, u, c]
+
+
+def checked_point(point: Any) -> Result:
+    if not isinstance(point, Result):
+        raise CspError(f"The operating point is what `solve` or `simulate` returned, not {point!r}.")
+    return point

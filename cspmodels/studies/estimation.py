@@ -1,0 +1,272 @@
+"""Fitting a flowsheet's parameters to measurements, by weighted least squares with exact derivatives."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cspmodels.core.component import Key
+from cspmodels.core.flowsheet import Flowsheet
+from cspmodels.core.solution import Solution
+from cspmodels.core.variables import Quantity
+from cspmodels.errors import CspError, SolveError, listing
+from cspmodels.solvers.inputs import finite, read_times
+from cspmodels.solvers.simulation import Initial, simulate
+from cspmodels.solvers.tangent import sensitivities
+from cspmodels.studies.dynamics import named, spreads
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: Parameters are not told apart if a change in one is hidden, by changes in the others, to this share of its effect.
+#: Its inverse is the collinearity index of Brun, Reichert and Künsch (2001).
+HIDDEN = 0.05
+#: Below this share, it is hidden altogether, to the solvers' accuracy.
+SINGULAR = 1e-7
+MOST_REWEIGHTINGS = 10
+
+#: From the parameters: the predictions (row, quantity), their derivatives (row, quantity, parameter) and warnings.
+Predict = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray, list[str]]]
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """The parameters that fit best. `flowsheet.fix(estimate.values)` adopts them.
+
+    Attributes:
+        values: by path, in SI units.
+        errors: their standard errors, from the model made linear at the fit, for independent noise. The error of one
+            that the data do not determine is infinite.
+        correlation: that of their errors.
+        fitted: the model's value for each measurement.
+        residuals: each measurement less that.
+        noise: the standard deviation of each measured quantity, as given or as estimated from the residuals.
+        warnings: parameters that the data cannot separate or that end on a bound, and signs of a poor fit.
+    """
+
+    values: dict[str, float]
+    errors: dict[str, float]
+    correlation: pd.DataFrame = field(repr=False)
+    fitted: pd.DataFrame = field(repr=False)
+    residuals: pd.DataFrame = field(repr=False)
+    noise: dict[str, float]
+    warnings: list[str]
+
+
+def estimate(
+    flowsheet: Flowsheet,
+    parameters: Iterable[Key] | Mapping[Any, tuple[Any, Any]],
+    data: pd.DataFrame | Mapping[Any, Any],
+    measured: Iterable[Key] | Mapping[Any, Any],
+    *,
+    timed: bool = False,
+    inputs: Mapping[Any, Any] | None = None,
+    initial: Initial = None,
+    step: Any = None,
+) -> Estimate:
+    """Fit fixed quantities to steady test points, or to a record in time. The flowsheet is left as it is.
+
+    Args:
+        flowsheet: the model. The search starts from the values that are fixed in it.
+        parameters: the quantities to fit; or for each its range (low, high), with None for its own bound. In a timed
+            fit they may be among the `initial` values.
+        data: a column for each quantity, named by path, in SI units. Those that are not `measured` are conditions.
+        measured: the columns to match, in which NaN is a gap; or for each the standard deviation of its noise.
+            Without that, each one's is estimated from its residuals.
+        timed: whether the rows are one run, indexed by time, between which the conditions are interpolated linearly.
+            Otherwise each is a steady state.
+        inputs: in a timed fit, further inputs, as for `simulate`.
+        initial: in a timed fit, the start, likewise.
+        step: in a timed fit, the longest fixed step, likewise.
+    """
+    import pandas as pd
+
+    model = flowsheet._model
+    try:
+        table = pd.DataFrame(data).astype(float)
+    except (TypeError, ValueError):
+        raise CspError("The data must be columns of numbers of one length, in SI units, named by path.") from None
+    columns = dict(zip(named(model, table.columns)[0], table.to_numpy().T, strict=True))
+    (outputs, labels), (unknowns, names) = named(model, measured), named(model, parameters)
+    if not outputs or not unknowns or len(set(unknowns)) < len(unknowns):
+        raise CspError("Name at least one measured quantity and one parameter, each once.")
+    if missing := [quantity.path for quantity in outputs if quantity not in columns]:
+        raise CspError(f"The data have no column for {listing(missing)}.")
+    seen = np.column_stack([columns.pop(quantity) for quantity in outputs])
+    conditions = {quantity: finite(values, f"The values of {quantity.path}") for quantity, values in columns.items()}
+    there = ~np.isnan(seen)
+    finite(seen[there], "The measurements")
+    stated = np.array(list(spreads(flowsheet, measured).values())) if isinstance(measured, Mapping) else None
+    if there.sum() < len(unknowns) + (stated is None) or not there.any(axis=0).all():
+        raise CspError(f"Too few measurements: {there.sum()} for {len(unknowns)} parameters, or a column with none.")
+    if not timed and (inputs or initial is not None or step is not None):
+        raise CspError("`inputs`, `initial` and `step` belong to a fit with timed=True.")
+
+    given = {flowsheet._quantity(key): value for key, value in (inputs or {}).items()}
+    replaced = {model.identity(quantity) for quantity in (*conditions, *given)}
+    fixed = {q: float(value) for q, value in flowsheet._specification().items() if model.identity(q) not in replaced}
+    begin = {flowsheet._quantity(key): v for key, v in initial.items()} if isinstance(initial, Mapping) else {}
+    starts = fixed | {quantity: float(quantity._accept(value)) for quantity, value in begin.items()}
+    # A parameter may have been fixed under another of its names.
+    keys = [next((q for q in starts if model.identity(q) == model.identity(unknown)), unknown) for unknown in unknowns]
+    if free := [quantity.path for quantity in keys if quantity not in starts]:
+        raise CspError(f"{free[0]} cannot be fitted: it must be fixed to a first guess, and not be among the data.")
+
+    def steady(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        trial, solutions = fixed | dict(zip(keys, values.tolist(), strict=True)), []
+        for row, label in enumerate(table.index):
+            try:
+                point = {quantity: quantity._accept(column[row]) for quantity, column in conditions.items()}
+                solutions.append(Solution.find(model, trial | point, list(model.states.values())))
+            except CspError as error:
+                raise type(error)(f"In row {label!r} of the data: {error}") from None
+        pulled = [[solution._pull({quantity: 1.0}) for quantity in outputs] for solution in solutions]
+        return (
+            np.array([[solution._value(quantity) for quantity in outputs] for solution in solutions]),
+            np.array([[[slopes[key] for key in keys] for slopes in row] for row in pulled]),
+            [
+                f"In row {label!r}, {text}"
+                for label, s in zip(table.index, solutions, strict=True)
+                for text in s.warnings
+            ][:3],
+        )
+
+    def in_time(values: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        trial, seconds = dict(zip(keys, values.tolist(), strict=True)), read_times(table.index)[0]
+        drive = {quantity: pd.Series(column, seconds) for quantity, column in conditions.items()} | given
+        constants, start = ({q: trial.get(q, value) for q, value in part.items()} for part in (fixed, begin))
+        run = simulate(model, constants, table.index, drive, start or initial, step, 1e-7)
+        return np.column_stack([run[q] for q in outputs]), sensitivities(run, outputs, keys), run.warnings
+
+    ranges = parameters.values() if isinstance(parameters, Mapping) else [(None, None)] * len(unknowns)
+    bounds = np.array([_range(*pair) for pair in zip(unknowns, ranges, strict=True)]).T
+    first = np.clip([starts[key] for key in keys], *bounds)
+    scale = np.array(
+        [abs(value) or abs(getattr(q, "nominal", 1.0)) or 1.0 for q, value in zip(keys, first, strict=True)]
+    )
+    values, (fitted, slopes, warnings), noise = _fit(in_time if timed else steady, seen, stated, first, bounds, scale)
+
+    errors, correlation, doubts = _errors((slopes / noise[:, None])[there], scale, names)
+    doubts += [
+        f"{name} ends on a bound, so its standard error does not hold."
+        for name, gap, size in zip(names, np.abs(values - bounds).min(axis=0), scale, strict=True)
+        if gap < 1e-5 * size
+    ]
+    doubts += _misfit((seen - fitted) / noise, labels, len(names), stated is not None, timed)
+    return Estimate(
+        dict(zip(names, values.tolist(), strict=True)),
+        dict(zip(names, errors.tolist(), strict=True)),
+        pd.DataFrame(correlation, names, names),
+        pd.DataFrame(fitted, table.index, labels),
+        pd.DataFrame(seen - fitted, table.index, labels),
+        dict(zip(labels, noise.tolist(), strict=True)),
+        doubts + warnings,
+    )
+
+
+def _range(quantity: Quantity, ends: Any) -> list[float]:
+    if isinstance(ends, tuple | list) and len(ends) == 2:
+        low, high = (
+            own if end is None else float(quantity._accept(end)) for end, own in zip(ends, quantity.bounds, strict=True)
+        )
+        if low < high:
+            return [low, high]
+    raise CspError(f"The range of {quantity.path} must be (low, high), not {ends!r}.")
+
+
+def _fit(
+    predict: Predict,
+    seen: np.ndarray,
+    stated: np.ndarray | None,
+    first: np.ndarray,
+    bounds: np.ndarray,
+    scale: np.ndarray,
+) -> tuple[np.ndarray, tuple[np.ndarray, np.ndarray, list[str]], np.ndarray]:
+    """The best parameters, what is predicted with them, and the noise."""
+    from scipy.optimize import least_squares
+
+    there, values = ~np.isnan(seen), first
+    # The search's unknowns start at 1, since its first step is as long as they are.
+    known = {np.ones(len(first)).tobytes(): predict(first)}
+
+    def at(u: np.ndarray) -> tuple[np.ndarray, np.ndarray, list[str]]:
+        if u.tobytes() not in known:
+            known[u.tobytes()] = predict(np.clip(first + (u - 1) * scale, *bounds))
+        return known[u.tobytes()]
+
+    def residuals(u: np.ndarray) -> np.ndarray:
+        try:
+            return ((at(u)[0] - seen) / noise)[there]
+        except SolveError:  # the search then steps back
+            return np.full(there.sum(), np.inf)
+
+    def scatter(u: np.ndarray) -> np.ndarray:
+        spread = np.sqrt(np.nanmean((at(u)[0] - seen) ** 2, axis=0) * there.sum() / (there.sum() - len(first)))
+        return np.maximum(spread, 1e-12 * np.nanmax(np.abs(seen), axis=0) + 1e-100)  # for data with no noise at all
+
+    u = np.ones(len(first))
+    noise = scatter(u) if stated is None else stated
+    for _ in range(MOST_REWEIGHTINGS):
+        found = least_squares(
+            residuals,
+            u,
+            lambda u: (at(u)[1] * scale / noise[:, None])[there],  # noqa: B023
+            bounds=1 + (bounds - first) / scale,
+            max_nfev=100,
+        )
+        u, values = found.x, np.clip(first + (found.x - 1) * scale, *bounds)
+        if not found.success:
+            raise SolveError(
+                "The fit did not converge. Give better first guesses, narrower ranges or fewer parameters."
+            )
+        if stated is not None:
+            break
+        noise, before = scatter(u), noise
+        if np.ptp(np.log(noise / before)) < 0.01:  # only the columns' weights against each other move the fit
+            break
+    return values, at(u), noise
+
+
+def _errors(slopes: np.ndarray, scale: np.ndarray, names: list[str]) -> tuple[np.ndarray, np.ndarray, list[str]]:
+    """Standard errors, their correlation and warnings, from the derivatives of the weighted residuals."""
+    effects = np.linalg.norm(slopes, axis=0)
+    idle = effects * scale <= 1e-10 * (effects * scale).max()
+    warnings = [f"{name} has no effect on what is measured." for name in np.compress(idle, names)]
+    errors, correlation, active = np.full(len(names), np.inf), np.full((len(names),) * 2, np.nan), np.flatnonzero(~idle)
+    _, strengths, directions = np.linalg.svd(slopes[:, active] / effects[active], full_matrices=False)
+    for strength, direction in zip(strengths, np.abs(directions), strict=True):
+        if strength < HIDDEN:
+            group = listing(names[j] for j in active[direction > 0.2 * direction.max()])
+            hidden = "all" if strength < SINGULAR else f"all but {strength:.1%}"
+            warnings.append(
+                f"The data cannot separate {group}: changed together, they hide {hidden} of each other's effect. "
+                "Fix one, or measure under other conditions."
+            )
+    covariance = (directions.T / np.maximum(strengths, SINGULAR) ** 2) @ directions
+    lost = (np.abs(directions[strengths < SINGULAR]) > 1e-4).any(axis=0)
+    deviations = np.sqrt(covariance.diagonal())
+    errors[active] = np.where(lost, np.inf, deviations / effects[active])
+    correlation[np.ix_(active, active)] = covariance / np.outer(deviations, deviations)
+    return errors, correlation, warnings
+
+
+def _misfit(weighted: np.ndarray, labels: list[str], count: int, stated: bool, timed: bool) -> list[str]:
+    """Signs, each of which chance gives once in a thousand fits, that the standard errors are too small."""
+    from scipy.special import chdtri
+
+    warnings, freedom, total = [], np.isfinite(weighted).sum() - count, np.nansum(weighted**2)
+    if stated and freedom > 0 and total > chdtri(freedom, 1e-3):
+        warnings.append(
+            f"The residuals are {np.sqrt(total / freedom):.2g} times the stated noise: either that is too low or the "
+            "model is wrong, and the standard errors are too small."
+        )
+    for label, column in zip(labels, weighted.T, strict=True) if timed else ():
+        r = column[np.isfinite(column)]
+        if r @ r > 1e-6 * len(r) and (likeness := r[1:] @ r[:-1] / (r @ r)) > 3.1 / np.sqrt(len(r)):
+            warnings.append(
+                f"Successive residuals of {label} are correlated ({likeness:.2f}), so the errors given are too small."
+            )
+    return warnings

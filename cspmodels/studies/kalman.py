@@ -1,0 +1,137 @@
+"""A flowsheet's states, and parameters that drift, from a few noisy measurements as they arrive."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from cspmodels.core import units
+from cspmodels.core.component import Key
+from cspmodels.core.flowsheet import Flowsheet
+from cspmodels.errors import CspError, unknown_name
+from cspmodels.solvers.simulation import Initial
+from cspmodels.studies.dynamics import Dynamics, Slopes, named, spreads
+from cspmodels.studies.linear import exponential
+
+
+class KalmanFilter:
+    """An extended Kalman filter, which runs a flowsheet beside the plant. `kalman["tank.T"]` is a present estimate.
+
+    Letting a parameter drift lets the filter explain a lasting error, and so frees an `MPC` of offset.
+
+    Args:
+        flowsheet: the model.
+        measured: the standard deviation of each measurement.
+        drifting: for states and for fixed quantities, the standard deviation of their unmodelled change in an hour.
+        uncertain: the standard deviation of any of those at the start; by default that of an hour's drift.
+        inputs: the first value of each driven quantity.
+        initial: the start, as for `simulate`.
+        time: its time, in seconds.
+        step: the longest fixed step. Without it the steps are adaptive.
+    """
+
+    def __init__(
+        self,
+        flowsheet: Flowsheet,
+        measured: Mapping[Any, Any],
+        drifting: Mapping[Any, Any],
+        *,
+        uncertain: Mapping[Any, Any] | None = None,
+        inputs: Mapping[Any, Any] | None = None,
+        initial: Initial = None,
+        time: Any = 0.0,
+        step: Any = None,
+    ) -> None:
+        model, self._noise = flowsheet._model, spreads(flowsheet, measured)
+        drifts = spreads(flowsheet, drifting)
+        doubts = drifts | spreads(flowsheet, uncertain or {})
+        if not self._noise or not doubts:
+            raise CspError("A filter needs something that is measured, and something that drifts or is uncertain.")
+        self._parameters = {q: q.value for q in doubts if model.identity(q)[0] not in model.states}
+        driven = {flowsheet._quantity(key): value for key, value in (inputs or {}).items()}
+        for quantity, value in self._parameters.items():
+            if value is None or quantity in driven:
+                raise CspError(f"{quantity.path} cannot be estimated: it must be a state, or fixed and not an input.")
+        self._simulation = flowsheet.start(self._parameters | driven, initial=initial, time=time, step=step)
+        start = self._simulation._run.start
+        d = self._dynamics = Dynamics(model, list(start.driven), start.fixed)
+        self._constants = np.array([float(start.fixed[quantity]) for quantity in d.constants])
+        self._slopes = Slopes(d, list(self._noise))
+        written = dict(zip(*named(model, [*drifting, *(uncertain or {})]), strict=True))
+        estimated = [*d.states, *self._parameters]
+        self._names = [*d.state_names, *(written[quantity] for quantity in self._parameters)]
+        self._drift, self._covariance = (
+            np.diag([by_identity.get(model.identity(quantity), 0.0) ** 2 for quantity in estimated])
+            for by_identity in ({model.identity(q): value for q, value in part.items()} for part in (drifts, doubts))
+        )
+        self._bounds = np.hstack(
+            [d.system.bounds(d.states), np.reshape([q.bounds for q in self._parameters], (-1, 2)).T]
+        )
+        self._take_point()
+
+    def _take_point(self) -> None:
+        d = self._dynamics
+        values = self._simulation._latest._final([*d.system.iterated, *d.states, *d.inputs])
+        self._z, self._x, self._u = np.split(values, np.cumsum([len(d.system.iterated), len(d.states)]))
+
+    def _linear(self) -> tuple[np.ndarray, np.ndarray]:
+        values, slopes = self._slopes(self._z, self._x, self._u, self._constants)
+        return values, slopes[:, : len(self._names)]
+
+    def predict(self, duration: Any, inputs: Mapping[Any, Any] | None = None) -> None:
+        """Go forward by a time, under the inputs that the plant had, as `Simulation.advance` takes them."""
+        n, before = len(self._x), self._simulation.time
+        parameters = dict(zip(self._parameters, self._u.tolist(), strict=False))
+        self._simulation._place(dict(zip(self._dynamics.states, self._x.tolist(), strict=True)))
+        self._simulation.advance(duration, {**(inputs or {}), **parameters})
+        self._take_point()
+        elapsed, A = self._simulation.time - before, np.zeros_like(self._covariance)
+        A[:n] = self._linear()[1][:n]
+        transition, half = exponential(A * elapsed), self._drift * (elapsed / 3600 / 2)
+        self._covariance = transition @ (self._covariance + half) @ transition.T + half
+
+    def correct(self, measurements: Mapping[Any, Any]) -> None:
+        """Take in the present measurements. One that is left out, or is NaN, is done without."""
+        d, n, measured = self._dynamics, len(self._x), list(self._noise)
+        rows, seen = [], []
+        for key, value in measurements.items():
+            if (quantity := d.model.root._quantity(key)) not in self._noise:
+                raise unknown_name("measurement", d.name(quantity), map(d.name, measured))
+            if not (isinstance(value, float) and np.isnan(value)):
+                rows.append(measured.index(quantity))
+                seen.append(units.to_si(value, quantity.unit, quantity.path))
+        expected, C = (part[n:][rows] for part in self._linear())
+        P, R = (
+            self._covariance,
+            np.diag([self._noise[measured[row]] ** 2 for row in rows]).reshape(len(rows), len(rows)),
+        )
+        gain = np.linalg.solve(C @ P @ C.T + R, C @ P).T
+        estimate = np.concatenate([self._x, self._u[: len(self._parameters)]]) + gain @ (seen - expected)
+        x, parameters = np.split(np.clip(estimate, *self._bounds), [n])
+        u = np.concatenate([parameters, self._u[len(parameters) :]])
+        before, after = d.known(self._x, self._u, self._constants), d.known(x, u, self._constants)
+        self._z, self._x, self._u = d.solver.solve(after, (self._z, before)), x, u
+        kept = np.eye(len(P)) - gain @ C
+        self._covariance = kept @ P @ kept.T + gain @ R @ gain.T  # Joseph's form, which stays positive
+
+    def __getitem__(self, key: Key) -> float:
+        d = self._dynamics
+        known = d.known(self._x, self._u, self._constants)
+        return float(d.solver.read((d.model.root._quantity(key),), self._z, known)[0])
+
+    @property
+    def state(self) -> dict[str, float]:
+        """The estimate of each state, by path."""
+        return dict(zip(self._dynamics.state_names, self._x.tolist(), strict=True))
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The estimate of each fixed quantity that drifts or is uncertain, by path."""
+        return dict(zip(self._names[len(self._x) :], self._u.tolist(), strict=False))
+
+    @property
+    def errors(self) -> dict[str, float]:
+        """The standard error of each of those estimates."""
+        return dict(zip(self._names, np.sqrt(self._covariance.diagonal()).tolist(), strict=True))

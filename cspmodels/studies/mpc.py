@@ -1,0 +1,142 @@
+"""Nonlinear model predictive control: the first move of an optimal plan, found again at every step."""
+
+from __future__ import annotations
+
+import time as clock
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from cspmodels.core import units
+from cspmodels.core.flowsheet import Flowsheet
+from cspmodels.core.trajectory import Trajectory
+from cspmodels.errors import CspError, SolveError, listing
+from cspmodels.solvers.inputs import Inputs, finite, read_times, updated
+from cspmodels.solvers.simulation import simulate
+from cspmodels.studies.collocation import Iterate
+from cspmodels.studies.optimal_control import Horizon, Plan
+
+
+class MPC:
+    """A receding-horizon controller. Each solve starts from the last plan and its multipliers.
+
+    Args:
+        flowsheet: the controller's model, with its fixed values as they are now. It need not be the plant.
+        horizon: the times that bound the plan's intervals, in seconds from the present, beginning with 0. The first
+            interval is the control step; later ones may be longer.
+        controls: the range (low, high) of each quantity to be chosen.
+        inputs: the first value of each other quantity that will be measured, estimated or forecast.
+        fallback: a function of the time and the state that gives the controls when a solve fails. Without one, the
+            last good plan is followed, and its last values are held; before any, the values fixed in the flowsheet.
+        most_iterations: those after which a solve has failed, which bounds its time.
+        **problem: `minimize`, `constraints`, `moves`, `rates` and the rest of what `optimal_control` takes to state a
+            problem. Make constraints on the states soft, since a disturbance can put them out of reach.
+
+    Attributes:
+        plan: the last good plan.
+        failures: the time and the reason of each solve that failed.
+        solve_times: the wall-clock seconds that each step took. The first builds the problem too.
+    """
+
+    def __init__(
+        self,
+        flowsheet: Flowsheet,
+        horizon: Any,
+        controls: Mapping[Any, tuple[Any, Any]],
+        *,
+        inputs: Mapping[Any, Any] | None = None,
+        fallback: Callable[[float, Mapping[str, float]], Mapping[Any, Any]] | None = None,
+        most_iterations: int = 100,
+        **problem: Any,
+    ) -> None:
+        times, _ = read_times(horizon)
+        if times[0] != 0:
+            raise CspError("The horizon counts from the present, so it must begin with 0.")
+        self._inputs = {flowsheet._quantity(key): value for key, value in (inputs or {}).items()}
+        self._horizon = Horizon(
+            flowsheet, times, controls, list(self._inputs), most_iterations=most_iterations, **problem
+        )
+        self._fallback, self._first = fallback, self._horizon.first_controls()
+        self._applied: np.ndarray | None = None
+        self._last: Iterate | None = None
+        self._cold = False
+        self.plan: Plan | None = None
+        self.failures: list[tuple[float, str]] = []
+        self.solve_times: list[float] = []
+
+    def step(
+        self,
+        time: Any,
+        state: Mapping[str, float],
+        inputs: Mapping[Any, Any] | None = None,
+        *,
+        applied: Mapping[Any, Any] | None = None,
+    ) -> dict[str, float]:
+        """The controls to apply from now until the next step, by path.
+
+        Args:
+            time: the present time, in seconds.
+            state: the value of each of the model's states by path, as a `KalmanFilter` or a `Simulation` gives it.
+            inputs: news of the other inputs. One value is taken to last; a forecast is a function of time, a series
+                in seconds, or a value for each interval of the horizon.
+            applied: the controls that the plant has now, if not those of the last step. Moves and rates count from
+                them. Without them, the very first move is free.
+        """
+        began, horizon, d = clock.perf_counter(), self._horizon, self._horizon.dynamics
+        time = units.to_si(time, "s", "The time")
+        if missing := [name for name in d.state_names if name not in state]:
+            raise CspError(f"The state lacks {listing(missing)}.")
+        x = finite([state[name] for name in d.state_names], "The state")
+        if applied:
+            self._applied = self._with(self._first if self._applied is None else self._applied, applied)
+        given = self._inputs = updated(d.model, self._inputs, inputs)
+        others = horizon.disturbances(Inputs(given, time + horizon.times), time)
+
+        def replay(schedule: Any, step: Any = None, tolerance: float = 1e-6, events: Any = ()) -> Trajectory:
+            initial, drive = dict(zip(d.states, x.tolist(), strict=True)), {**schedule, **given}
+            return simulate(d.model, horizon.fixed, time + horizon.times, drive, initial, step, tolerance, events)
+
+        try:
+            result = horizon.solve(self._guess(time, x, others), x, self._applied, others)
+        except SolveError as error:
+            self.failures.append((time, str(error)))
+            self._applied, self._cold = self._fall_back(time, state), True
+        else:
+            self._last, self.plan = result[0], horizon.plan(result, others, time, replay)
+            self._applied, self._cold = result[0].controls[0], False
+        self.solve_times.append(clock.perf_counter() - began)
+        return dict(zip(horizon.names, self._applied.tolist(), strict=True))
+
+    def _guess(self, time: float, x: np.ndarray, others: np.ndarray) -> Iterate:
+        horizon, d, grid = self._horizon, self._horizon.dynamics, self._horizon.grid
+        if self._last is not None and self.plan is not None and not self._cold:
+            later = grid.times + (time - self.plan.times[0])
+            points = np.array([np.interp(later, grid.times, values) for values in self._last.points.T]).T
+            return Iterate(points, self._planned(time + horizon.times[:-1]), self._last.multipliers)
+        # The plan that led to a failure is no place to start from.
+        controls = self._first if self._applied is None else self._applied
+        z = d.solver.solve(d.known(x, np.concatenate([controls, others[0]]), horizon.constants))
+        return Iterate(np.tile(np.concatenate([x, z]), (len(grid.times), 1)), np.tile(controls, (len(grid.ends), 1)))
+
+    def _planned(self, times: np.ndarray) -> np.ndarray:
+        """The controls that the last good plan has for these times."""
+        assert self._last is not None and self.plan is not None
+        starts = self.plan.times[:-1] - 1e-9 * np.ptp(self.plan.times)
+        return self._last.controls[np.maximum(np.searchsorted(starts, times) - 1, 0)]
+
+    def _with(self, controls: np.ndarray, changes: Mapping[Any, Any]) -> np.ndarray:
+        changed = controls.copy()
+        for key, value in changes.items():
+            j = self._horizon.place(key)
+            changed[j] = float(self._horizon.controls[j]._accept(value))
+        return changed
+
+    def _fall_back(self, time: float, state: Mapping[str, float]) -> np.ndarray:
+        horizon = self._horizon
+        controls = self._first if self.plan is None else self._planned(np.array([time]))[0]
+        if self._fallback:
+            controls = self._with(controls, self._fallback(time, state))
+        if self._applied is not None:
+            controls = np.clip(controls, self._applied - horizon.rates[0], self._applied + horizon.rates[0])
+        return np.clip(controls, *horizon.ranges)
