@@ -99,17 +99,17 @@ class PipingLayout(PipingSystem):
             raise CspError(f"These runs still need a size and a thickness of insulation: {listing(missing)}.")
         if odd := [size for size in sizes.values() if size not in NOMINAL_SIZES]:
             raise CspError(f"{odd[0]!r} is not a nominal size. Choose from: {listing(map(str, NOMINAL_SIZES), 30)}.")
-        self.fix({part.insulation: insulation[name] for name, part in self.parts.items()})
-        self.free(self.spare_tanks, *(rule for part in self.parts.values() for rule in part.rules))
+        self._change({part.insulation: insulation[name] for name, part in self.parts.items()})
+        self._change(dict.fromkeys([self.spare_tanks, *(rule for part in self.parts.values() for rule in part.rules)]))
         for side in ("cold", "hot"):
             for inner, outer in itertools.pairwise(self.header(side)):
-                self.fix({self.reducers[outer]: float(sizes[inner] != sizes[outer])})
+                self._change({self.reducers[outer]: float(sizes[inner] != sizes[outer])})
 
         # A heavier wall narrows the bore and raises the pressure, so the walls only grow from round to round.
-        pipes, tanks = {name: commercial_pipe(sizes[name]) for name in self.parts}, 1
+        pipes, tanks = {name: commercial_pipe(sizes[name]) for name in self.parts}, self.tanks.value or 1
         while True:
-            self.fix({self.parts[name].bore: pipe.bore for name, pipe in pipes.items()} | {self.tanks: tanks})
-            self.fix({self.parts[name].wall: pipe.wall for name, pipe in pipes.items()})
+            self._change({self.parts[name].bore: pipe.bore for name, pipe in pipes.items()} | {self.tanks: tanks})
+            self._change({self.parts[name].wall: pipe.wall for name, pipe in pipes.items()})
             self.commercial, solution = pipes, self.solve()
             needed = {name: solution[self.parts[name].pressure_wall] / pipe.bore for name, pipe in pipes.items()}
             heavier = {name: commercial_pipe(sizes[name], ratio) for name, ratio in needed.items()}
@@ -117,6 +117,10 @@ class PipingLayout(PipingSystem):
             if (heavier, enough) == (pipes, tanks):
                 return solution
             pipes, tanks = heavier, enough
+
+    def _change(self, values: Mapping[Variable, Any]) -> None:
+        """`fix`, for a search that makes thousands of calls and changes one run in each."""
+        self.fix({variable: value for variable, value in values.items() if variable._fixed != value})
 
     def header(self, side: str) -> list[str]:
         """The names of the "cold" or the "hot" runs of a section, from the power block outwards."""

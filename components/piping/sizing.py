@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from cspmodels import Solution
+from cspmodels import LimitError, Solution
 from cspmodels.components.piping.layout import PipingLayout
 from cspmodels.components.piping.runs import expected_reducers
 from cspmodels.correlations.pipes import INCH, NOMINAL_SIZES, commercial_pipe
@@ -52,13 +52,15 @@ def size_economically(layout: PipingLayout, *, insulation: str = "economic") -> 
 
     rounding, sizes = _Rounding(layout, ideal, insulation), _nearest_sizes(layout, ideal)
     for step in (-1, 1):  # finds the neighbouring sizes' insulation for all runs at once
-        rounding.install(_moved(sizes, list(sizes), step))
-    least, improved = rounding.install(sizes)[layout.equivalent_cost], True
+        rounding.cost(_moved(sizes, list(sizes), step))
+    if rounding.cost(sizes) == math.inf:  # the optimum lies on a limit of pressure, and rounding has passed it
+        sizes = _moved(sizes, list(sizes), 1)
+    least, improved = rounding.cost(sizes), True
     while improved:
         improved = False
         for names, step in itertools.product(list(_stretches(layout, sizes)), (-1, 1)):
             trial = _moved(sizes, names, step)
-            if trial != sizes and (cost := rounding.install(trial)[layout.equivalent_cost]) < least:
+            if trial != sizes and (cost := rounding.cost(trial)) < least:
                 sizes, least, improved = trial, cost, True
     return rounding.install(sizes)
 
@@ -115,6 +117,13 @@ class _Rounding:
             layers = self._cheapest(sizes, layers) if self.rule == "economic" else self._correlated(sizes, layers)
             self.known |= {key: layers[key[0]] for key in sizes.items()}
         return self._solve(sizes, layers)
+
+    def cost(self, sizes: Mapping[str, float]) -> float:
+        """The equivalent cost, which is infinite for sizes that cannot work."""
+        try:
+            return self.install(sizes)[self.layout.equivalent_cost]
+        except LimitError:
+            return math.inf
 
     def _solve(self, sizes: Mapping[str, float], layers: Mapping[str, int]) -> Solution:
         return self.layout.install(sizes, {name: count * LAYER for name, count in layers.items()})

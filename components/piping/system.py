@@ -316,6 +316,8 @@ class PipingSystem(Flowsheet, ABC):
         yield Limit(hot - cold - 0.01, "the hot temperature must be above the cold one, not {:.4g} K off", hot - cold)
         yield Limit(cold - self.ambient_temperature, "the fluid is {:.4g} K colder than the air")
         yield from self.fluid.limits(p, self.fluid.h_pT(p, hot))
+        suction = (self.discharge_pressure - self.dp - self.fluid.vapour_pressure(cold)) / 1e5
+        yield Limit(suction, "the pumps would cavitate, {:.3g} bar short: widen lines 1 and 2, or add extra_pressure")
         steel = self.steel or "TP347"
         last = pipes.STEELS[steel].temperatures[-1]
         yield Limit(last - hot, f"{steel} steel has no allowable stress above {last - ZERO_CELSIUS:.0f} °C")

@@ -74,6 +74,7 @@ def test_any_fluid_is_kept_above_its_vapour_pressure(name):
     [
         ({"hot_temperature": 500}, "must be above the cold one"),
         ({"hot_temperature": 720}, "above its upper limit"),
+        ({"velocity": 40}, "would cavitate"),
         ({"loop_flow": 80}, "no pipe holds"),
     ],
 )

@@ -58,7 +58,7 @@ def test_a_network_of_400_loops_solves_cold_and_grows_in_proportion():
         problem = solution._solver.problem
         return problem.with_jacobian._function.n_instructions() / loops, len(problem.rows) / loops
 
-    assert size(400) == pytest.approx(size(48), rel=0.35)
+    assert size(400) == pytest.approx(size(40), rel=0.35)
 
 
 def test_a_pump_follows_the_affinity_laws():

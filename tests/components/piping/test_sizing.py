@@ -2,9 +2,10 @@ import itertools
 
 import pytest
 
-from cspmodels import CspError
-from cspmodels.components import size_by_velocity, size_economically
+from cspmodels import CspError, LimitError
+from cspmodels.components import PipingLayout, size_by_velocity, size_economically
 from cspmodels.correlations.pipes import INCH, NOMINAL_SIZES
+from cspmodels.media import TherminolVP1
 
 
 def best_insulation(layout, sizes):
@@ -57,15 +58,16 @@ def test_economic_sizing_beats_any_velocity_and_the_report_s_search(i_field):
     assert ours <= theirs
 
 
-def test_economic_sizing_matches_an_exhaustive_search_on_a_small_field(small_field):
+def test_economic_sizing_matches_an_exhaustive_search_on_a_small_field():
+    small_field = PipingLayout("field", TherminolVP1(), loops=4)
     ours = size_economically(small_field)["equivalent_cost"]
-    names, choices = small_field.header("cold") + small_field.header("hot"), (3, 4, 6, 8)
+    names, choices = small_field.header("cold") + small_field.header("hot"), (2.5, 3, 4, 6, 8)
     insulation = best_insulation(small_field, choices)
     costs = [
         small_field.install(sizes, {name: insulation[size][name] for name, size in sizes.items()})["equivalent_cost"]
         for sizes in (dict(zip(names, each, strict=True)) for each in itertools.product(choices, repeat=len(names)))
     ]
-    assert len(costs) == 4096
+    assert len(costs) == 625
     assert ours == pytest.approx(min(costs), rel=1e-10)
 
 
@@ -73,6 +75,16 @@ def test_economic_sizes_can_keep_the_correlation_s_insulation(small_field):
     solution = size_economically(small_field, insulation="correlation")
     assert all(solution[part.insulation_factor] == pytest.approx(1, abs=0.07) for part in small_field.parts.values())
     assert solution["equivalent_cost"] < size_by_velocity(small_field)["equivalent_cost"]
+
+
+def test_with_free_electricity_the_pressure_limits_the_sizes():
+    layout = PipingLayout("field", TherminolVP1(), loops=2, loop_flow=40, receiver_bore=0.2)
+    layout.fix({"prices.plant": 0})
+    solution = size_economically(layout)
+    # The pumps' suction line is as narrow as it can be.
+    with pytest.raises(LimitError, match="would cavitate"):
+        layout.install({"line1": NOMINAL_SIZES[NOMINAL_SIZES.index(layout.commercial["line1"].size) - 1]}, {})
+    assert solution["capital_cost"] < size_by_velocity(layout, 4, insulation="economic")["capital_cost"]
 
 
 def test_bad_input_is_named(small_field):

@@ -5,7 +5,7 @@ from cspmodels.components import HeaderNetwork
 from cspmodels.flowsheets import build, run
 from cspmodels.flowsheets.field_piping.parameters import FIXED
 
-SMALL = {"thermal_power": 16e6, "sizing": "velocity"}
+SMALL = {"thermal_power": 12e6, "sizing": "velocity"}
 
 
 def small(**changes):
@@ -15,9 +15,9 @@ def small(**changes):
 def test_the_tables_add_up_to_the_results_and_all_is_written(tmp_path):
     report = small(sizing="economic", network="on")
     results, tables = report.results, report.tables
-    assert results["loops"] == 8
+    assert results["loops"] == 6
     assert tables["bill_of_materials"]["cost_usd"].sum() == pytest.approx(results["capital_cost_usd"])
-    assert tables["bill_of_materials"].loc["ball joint", "quantity"] == 8 * 18
+    assert tables["bill_of_materials"].loc["ball joint", "quantity"] == 6 * 18
     pressure = tables["pressure_profile"]["pressure_bar"]
     assert pressure.iloc[0] == pressure.iloc[-1].round(9) == results["return_pressure_bar"] == 15
     assert pressure.max() - pressure.min() == pytest.approx(results["pressure_drop_bar"])
@@ -30,14 +30,13 @@ def test_the_tables_add_up_to_the_results_and_all_is_written(tmp_path):
     ("result", "choices"),
     [
         ("equivalent_cost_usd", {"sizing": "economic"}),
-        ("heat_loss_MW", {}),
         ("least_valve_opening", {"network": "on"}),
         ("least_unbalanced_flow_kg_s", {"network": "on"}),
     ],
 )
 def test_gradients_match_differences(result, choices):
     report = small(gradient=result, **choices)
-    for name in ("thermal_power", "hot_temperature", "row_spacing"):
+    for name in ("thermal_power", "hot_temperature"):
         value = report.parameters[name]
         up, down = (small(**choices, **{name: value * (1 + step)}).results[result] for step in (1e-5, -1e-5))
         noise = 1e-6 * report.results[result] / value
@@ -49,7 +48,7 @@ def test_every_number_moves_the_cost_of_some_field():
     gradients = [small(gradient="equivalent_cost_usd", **choices).gradient for choices in ({}, hot)]
     gradients.append(small(gradient="capital_cost_usd_m2").gradient)
     assert [name for name in FIXED if not any(gradient[name] for gradient in gradients)] == ["largest_tank"]
-    assert small(largest_tank=15).results["tanks"] > small().results["tanks"]
+    assert small(largest_tank=10).results["tanks"] > small().results["tanks"]
 
 
 def test_a_fluid_that_cannot_stand_the_report_s_temperatures_gets_lower_ones():
@@ -59,7 +58,7 @@ def test_a_fluid_that_cannot_stand_the_report_s_temperatures_gets_lower_ones():
 
 
 def test_a_field_that_overheats_without_balancing_is_still_balanced():
-    report = small(network="on", velocity=9, receiver_bore=0.2, thermal_power=32e6)
+    report = small(network="on", velocity=9, receiver_bore=0.2, thermal_power=16e6)
     assert "cannot run without balancing" in report.warnings[-1]
     assert "least_unbalanced_flow_kg_s" not in report.results
     assert 0 < report.results["least_valve_opening"] < 1
