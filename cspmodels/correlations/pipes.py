@@ -10,7 +10,7 @@ import casadi as ca
 import numpy as np
 
 from cspmodels.correlations.smooth import smooth_max, smooth_min, smooth_step
-from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS, Expr
+from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS, Expr, numbers_too
 
 INCH = 0.0254  # m
 KSI = 6.894757e6  # Pa
@@ -58,12 +58,17 @@ STEELS = {
 }
 
 
+@numbers_too
 def allowable_stress(steel: str, T: Expr) -> Expr:
     """Pa: straight between the table's rows, with its corners rounded over 3 K, and level beyond its ends."""
-    knots, stresses = STEELS[steel].temperatures, np.array(STEELS[steel].stresses) * KSI
+    return _stress_curve(steel)(ca.vertcat(T).T).T  # T may be a column
+
+
+@functools.cache
+def _stress_curve(steel: str) -> ca.Function:
+    T, knots, stresses = ca.SX.sym("T"), STEELS[steel].temperatures, np.array(STEELS[steel].stresses) * KSI
     bends = np.diff([0, *(np.diff(stresses) / np.diff(knots)), 0])
-    corners = [(knot, bend) for knot, bend in zip(knots.tolist(), bends.tolist(), strict=True) if bend]
-    return float(stresses[0]) + sum(bend * smooth_max(T - knot, 0, 3.0) for knot, bend in corners)
+    return ca.Function("stress", [T], [float(stresses[0]) + ca.dot(ca.DM(bends), smooth_max(T - ca.DM(knots), 0, 3.0))])
 
 
 def steel_shares(T: Expr, band: float = 1e-6) -> dict[str, Expr]:
