@@ -24,6 +24,8 @@ def gas_coefficient(
     The temperature jumps at the walls are in series with the gas between, which conducts or, once it is dense enough,
     circulates. So this is eq. 3.19 at low pressure and eq. 3.23 at high, with no switch between them. With None for
     the `difference` between the walls' temperatures, the gas only conducts. `inner` and `outer` are diameters.
+
+    With table 3.4's diameters, eq. 3.19 gives up to 1.7 times Knudsen's flux where the molecules fly free.
     """
     kind, molecule = GASES[name]
     gas = kind()

@@ -18,7 +18,8 @@ class ReceiverSegment(Component):
 
     It has a `ReceiverWall` for each of the tube's conditions, by that name, and they share its length. Its absorber
     and glass temperatures are the first one's. With a `heated_length`, that of the whole receiver, the fluid's film
-    is corrected for the entrance and for the wall's temperature, which matter in a test rig but not in a field.
+    is corrected for the entrance and for the wall's temperature, and is fully turbulent from Re = 3,000, not 10,000.
+    Those matter in a test rig, but not in a field.
     """
 
     inlet = Inlet()
@@ -78,7 +79,8 @@ class ReceiverSegment(Component):
         def prandtl(h: Expr) -> Expr:
             return medium.mu(p, h) * medium.cp(p, h) / medium.k(p, h)
 
-        corrections = {}
+        # In a field a viscous salt turns turbulent each morning, and a sharper change would make long steps fail.
+        corrections: dict[str, Any] = {"turbulent_from": 1e4}
         if self._heated_length is not None:
             corrections = {
                 "Pr_wall": prandtl(medium.h_pT(p, T_wall)),

@@ -11,11 +11,19 @@ from cspmodels.correlations.smooth import smooth_step
 from cspmodels.symbolic import Expr
 
 
-def nusselt_tube(Re: Expr, Pr: Expr, *, Pr_wall: Expr = None, slenderness: Expr = None, plug: Expr = None) -> Expr:
+def nusselt_tube(
+    Re: Expr,
+    Pr: Expr,
+    *,
+    Pr_wall: Expr = None,
+    slenderness: Expr = None,
+    plug: Expr = None,
+    turbulent_from: float = 3000,
+) -> Expr:
     """Flow in a smooth tube, for Re up to 5e6 and Pr from 0.5 to 2,000 (Padilla 2011, section 3.2.1).
 
-    4.36 when laminar; Gnielinski's correlation with Filonenko's friction from Re = 3,000 (eqs. 3.4-3.5); and a smooth
-    blend from Re = 2,300 to there.
+    4.36 when laminar; Gnielinski's correlation with Filonenko's friction when turbulent (eqs. 3.4-3.5); and a smooth
+    blend from Re = 2,300 to `turbulent_from`.
 
     Args:
         Re: on the hydraulic diameter, as the result is.
@@ -25,6 +33,7 @@ def nusselt_tube(Re: Expr, Pr: Expr, *, Pr_wall: Expr = None, slenderness: Expr 
             eqs. 3.10-3.11, and the term that Hausen adds in eq. 3.13). Without it the flow is developed.
         plug: the diameter of an unheated rod along the axis, over the tube's (eqs. 3.15-3.17). The laminar value is
             then a fit to table 3.1, within 4 %.
+        turbulent_from: 3,000 is where Gnielinski's correlation is usually begun; his own advice is 10,000.
     """
     Re_t, laminar = ca.fmax(Re, 2300), 4.36
     Re_friction = Re_t if plug is None else Re_t * laminar_diameter_ratio(plug)
@@ -33,12 +42,12 @@ def nusselt_tube(Re: Expr, Pr: Expr, *, Pr_wall: Expr = None, slenderness: Expr 
     if plug is not None:
         laminar, turbulent = 3.66 + 1.2 * ca.sqrt(plug), turbulent * (1 - 0.14 * plug**0.6)
     if slenderness is not None:
-        Gz = ca.fmin(Re, 3000) * Pr / slenderness
+        Gz = ca.fmin(Re, turbulent_from) * Pr / slenderness
         laminar += 0.0668 * Gz / (1 + 0.04 * Gz ** (2 / 3))
         turbulent *= 1 + (0.68 + 3000 / Re_t**0.81) / (slenderness**0.9 * Pr ** (1 / 6))
     if Pr_wall is not None:
         turbulent *= (Pr / Pr_wall) ** 0.11
-    return laminar + (turbulent - laminar) * smooth_step((Re - 2300) / 700)
+    return laminar + (turbulent - laminar) * smooth_step((Re - 2300) / (turbulent_from - 2300))
 
 
 def nusselt_cylinder_forced(Re: Expr, Pr: Expr) -> Expr:

@@ -66,6 +66,6 @@ def _wet_bulb() -> ca.Function:
     excess = dry_bulb(guess, w, p) - T
     newton = ca.Function("newton", [guess, T, w, p], [guess - excess / ca.jacobian(excess, guess)])
     result = ca.fmin(T, ZERO_CELSIUS + 25)
-    for _ in range(5):
+    for _ in range(7):
         result = newton(result, T, w, p)
     return ca.Function("wet_bulb", [T, w, p], [result])

@@ -42,7 +42,7 @@ def with_fluid(choice: str | HeatTransferFluid) -> dict[str, float]:
     if freezing > ZERO_CELSIUS + 180:
         # At 390 °C, or with low or sliding pressure, the cycle would return this one frozen.
         outlet = min(ZERO_CELSIUS + 550, highest)
-        values |= {"live_steam_pressure": 140e5, "reheat_ratio": 0.25, "pressure_holding": 1.0, "least_loop_flow": 2.0}
+        values |= {"live_steam_pressure": 140e5, "reheat_ratio": 0.25, "pressure_holding": 1.0}
     if outlet < ZERO_CELSIUS + 390:
         values["live_steam_pressure"] = float(
             Water().p_sat(outlet - 87)

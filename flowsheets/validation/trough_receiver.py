@@ -3,7 +3,7 @@
 **LS-2.** Sandia's 31 points with the cermet coating are run through `collector-test`. One optical efficiency, 0.731,
 serves all of them; it was calibrated to these points in a simpler model. Each error is set against zero, and then
 against that of Padilla's model (table 3.15). Two choices were made with the points in view: the 8 m receiver rests on
-three brackets, and flow is fully turbulent from Re = 3,000. With two brackets and Re = 4,000 the four errors are 1.09
+three brackets, and its flow is fully turbulent from Re = 3,000. With two brackets and Re = 4,000 the errors are 1.09
 and 1.33 points, and 4.1 and 2.6 W/m². Under vacuum without sun we do not beat Padilla: the measured loss rises faster
 with temperature than the published emittance allows. No black chrome points are at hand, so that coating is unchecked.
 

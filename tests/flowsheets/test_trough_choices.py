@@ -1,0 +1,69 @@
+"""`trough` with other collectors, receivers, fluids and cooling."""
+
+import pytest
+
+from cspmodels import CspError
+from cspmodels.components import COATINGS, COLLECTORS, Collector
+from cspmodels.flowsheets import run
+from cspmodels.weather import read_weather
+
+
+@pytest.fixture(scope="module")
+def day():
+    return read_weather("daggett").days(100, 1)
+
+
+def sound(report):
+    assert report.results["balance_error"] < 1e-8
+    assert [warning for warning in report.warnings if "steps failed" in warning or "°C" in warning] == []
+    return report.results
+
+
+def test_any_collector_or_coating_makes_a_like_plant(day):
+    base = sound(run("trough", weather=day))
+    choices = [{"collector": c} for c in (*COLLECTORS, Collector("mine", 7.5, 2.2, 120, 0.09)) if c != "ls3"]
+    for choice in choices + [{"coating": name} for name in COATINGS if name != "uvac"]:
+        results = sound(run("trough", weather=day, **choice))
+        assert results["aperture_m2"] == pytest.approx(base["aperture_m2"])
+        assert 1e-5 < abs(results["net_energy_GWh"] / base["net_energy_GWh"] - 1) < 0.2, choice
+    assert run("trough", weather=day, collector="eurotrough", loops=50).results["aperture_m2"] == 50 * 4 * 150 * 5.76
+
+
+def test_a_salt_field_is_kept_from_freezing_by_night(day):
+    report = run("trough", weather=day, fluid="solar-salt")
+    assert sound(report)["net_energy_GWh"] > 0.2
+    assert report.series["loop_outlet_degC"].max() == pytest.approx(550, abs=5)
+    assert report.series["freeze_protection_MW"].max() > 5
+    with pytest.raises(CspError, match="freezes"):
+        run("trough", weather=day, fluid="solar-salt", freeze_heater_capacity=0)
+
+
+def test_dry_cooling_with_mixed_receivers_in_finite_rows_has_exact_gradients(day):
+    choices = {
+        "weather": day,
+        "cooling": "dry",
+        "annulus": "mixed",
+        "shading": "finite",
+        "axial_exchange": "conduction",
+    }
+    report = run("trough", gradient="lcoe_real_usd_kWh", **choices)
+    assert sound(report)["water_m3"] == 0 and 1 < report.series["cooling_MW"].max() < 2.4
+    for key in ("dry_units", "dry_unit_cost", "broken_share", "annulus_pressure", "row_length"):
+        value = report.parameters[key]
+        up, down = (run("trough", **choices, **{key: value * x}).results["lcoe_real_usd_kWh"] for x in (1.001, 0.999))
+        assert report.gradient[key] != 0
+        assert report.gradient[key] == pytest.approx((up - down) / (0.002 * value), rel=5e-3), key
+
+
+@pytest.mark.parametrize(
+    ("parameters", "message"),
+    [
+        ({"outlet_temperature": "450 degC"}, "VP-1 allows 400 °C"),
+        ({"dry_units": 15}, "no part"),
+        ({"collector": "euro-trough"}, "Did you mean 'eurotrough'"),
+        ({"collector": Collector("flat", 0, 1, 100)}, "aperture_width cannot be 0"),
+    ],
+)
+def test_bad_choices_are_refused(day, parameters, message):
+    with pytest.raises(CspError, match=message):
+        run("trough", weather=day, **parameters)
