@@ -92,7 +92,7 @@ class WetCooledCycle(CooledCycle):
 class DryCooledCycle(CooledCycle):
     """With an air-cooled condenser of given size. A design finds the `dry_bulb` at which that holds its pressure."""
 
-    AIR = {"dry_bulb": (ZERO_CELSIUS, ZERO_CELSIUS + 52), "pressure": (0.6e5, 1.06e5)}
+    AIR = {"dry_bulb": (ZERO_CELSIUS, ZERO_CELSIUS + 52), "pressure": (0.7e5, 1.04e5)}
     DEGREES = (6, 4, 6, 2)
 
     dry_bulb = Signal("K", nominal=303.15, bounds=POSITIVE)

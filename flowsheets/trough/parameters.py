@@ -86,7 +86,7 @@ BLOCK = {
     **CYCLE,
     "least_condenser_pressure": Number("Pa", (1.5e3, 5e4), "near which the fans stop", ("least_condenser_pressure",)),
     "dry_units": Number(
-        "", (5, 100), "with cooling=dry: air-cooled condensers of 10 MW; need not be whole", ("condenser.units",)
+        "", (0.1, 1000), "with cooling=dry: air-cooled condensers of 10 MW; need not be whole", ("condenser.units",)
     ),
 }
 

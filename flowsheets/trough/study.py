@@ -96,6 +96,10 @@ class Trough(Ready):
         warnings = list(year.warnings)
         if year.halved_steps:
             warnings.append(f"{year.halved_steps} of the fixed steps failed, and were taken in shorter parts.")
+        if series["cooling_MW"].min() * 1e6 < -0.005 * given.values["gross_power"]:
+            warnings.append(
+                "The cycle's map cannot follow the fans of so large a cooler. Shrink it, or set cycle=full."
+            )
         results: dict[str, Link | float] = {"hours": weather.hours, "dni_kWh_m2": weather.dni_kWh_m2}
         results |= _totals(year, given, weather.hours) | {"balance_error": accounts.balance_error(year)}
         if weather.hours < YEAR:

@@ -53,6 +53,7 @@ def test_dry_cooling_with_mixed_receivers_in_finite_rows_has_exact_gradients(day
         up, down = (run("trough", **choices, **{key: value * x}).results["lcoe_real_usd_kWh"] for x in (1.001, 0.999))
         assert report.gradient[key] != 0
         assert report.gradient[key] == pytest.approx((up - down) / (0.002 * value), rel=5e-3), key
+    assert any("so large a cooler" in warning for warning in run("trough", **choices, dry_units=150).warnings)
 
 
 @pytest.mark.parametrize(

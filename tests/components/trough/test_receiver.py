@@ -3,6 +3,7 @@ import math
 import ht
 import numpy as np
 import pytest
+from CoolProp.CoolProp import PropsSI
 from ladder import assert_conserves, assert_derivatives
 
 from cspmodels import CspError, Flowsheet, LimitError
@@ -64,8 +65,9 @@ def test_gas_goes_smoothly_from_free_molecules_to_convection():
         if p == pressures[0]:  # Knudsen's flux, which eq. 3.19 overestimates, as its docstring says
             knudsen = math.pi * 0.07 * p * 3 * math.sqrt(4124 / (2 * math.pi * (620 + T_g) / 2))
             assert 1 < losses[0] / knudsen < 1.8
-        if p == pressures[35]:  # 0.1 bar: plain conduction, with hydrogen's conductivity at 530 K
-            assert losses[-1] == pytest.approx(2 * math.pi * 0.282 / math.log(115 / 70), rel=0.03)
+        if p == pressures[35]:  # 0.1 bar: plain conduction, with hydrogen's conductivity
+            k = PropsSI("L", "T", (620 + T_g) / 2, "P", p, "Hydrogen")
+            assert losses[-1] == pytest.approx(2 * math.pi * k / math.log(115 / 70), rel=0.03)
     slopes = np.diff(np.log(losses)) / np.diff(np.log(pressures))
     assert slopes[0] == pytest.approx(1, abs=0.01) and slopes[-1] == pytest.approx(0.45, abs=0.1)
     assert slopes.min() > 0 and np.abs(np.diff(slopes)).max() < 0.25

@@ -66,7 +66,7 @@ def test_any_latitude_keeps_its_sums(latitude):
     from pvlib import solarposition
 
     times = pd.date_range("1990-01-01 00:30", periods=8760, freq="h", tz="UTC")
-    height = np.maximum(np.cos(np.radians(solarposition.ephemeris(times, latitude, 0).zenith)), 0)
+    height = np.maximum(np.cos(np.radians(solarposition.spa_python(times, latitude, 0).zenith)), 0)
     ghi = (0.5 * 1.366 * 24 * height.groupby(times.month).mean()).to_numpy()
     weather = year_from_means(Site(latitude, 0, 0, 0), MILD | {"ghi_kWh_m2_day": ghi, "dhi_kWh_m2_day": ghi / 2})
     data = weather.data
