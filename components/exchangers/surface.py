@@ -17,11 +17,12 @@ class SurfaceExchanger(Component):
         """UA at the present load. The floor leaves a stopped stream the contact that fixes its temperature."""
         return self.UA * (smooth_abs(self.load, 1e-3) / smooth_abs(1.0, 1e-3)) ** self.flow_exponent
 
-    def through(self, side: Passage, rated_dp: Expr, gain: Expr) -> Equations:
-        """The balances of one side, which gains the heat `gain`."""
+    def through(self, side: Passage, rated_dp: Expr, gain: Expr, leaving: Expr = None) -> Equations:
+        """The balances of one side, which the heat `gain` brings to the enthalpy `leaving`, by default its outlet's."""
+        leaving = side.outlet.h if leaving is None else leaving
         yield f"{side.name} mass", side.outlet.m, side.inlet.m
         yield f"{side.name} pressure", side.outlet.p, side.inlet.p - rated_dp * self.load**2
-        yield f"{side.name} energy", gain, side.inlet.m * (side.outlet.h - side.inlet.h)
+        yield f"{side.name} energy", gain, side.inlet.m * (leaving - side.inlet.h)
 
     def sizes(self) -> Sizes:
         yield self.rated_flow, [self.load]
