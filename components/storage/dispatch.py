@@ -28,7 +28,10 @@ class Dispatch(Flowsheet):
     source_heat = Signal("W", nominal=2e8)  # that the source could go on delivering; it may be negative
     demand = Signal(default=1.0, bounds=(0, PowerBlock.RANGES[0][1]))  # the flow for the block, over its rated flow
     release = Signal(default=1.0, bounds=FRACTION)  # of what the store could add; 0 keeps its heat for later
-    temperature_band = Variable("delta_K", default=30.0, bounds=POSITIVE)  # over which the source's valve opens
+    charge_margin = Variable(
+        "delta_K", default=40.0, bounds=POSITIVE
+    )  # below the store's design, where charging starts
+    temperature_band = Variable("delta_K", default=30.0, bounds=POSITIVE)  # over which each of those valves opens
     pump_efficiency = Variable(default=0.8, bounds=EFFICIENCY)  # assumed
     most_flow = Signal("kg/s", nominal=1000.0)
     direct_flow = Variable("kg/s", nominal=500.0)  # from the source to the block
@@ -50,6 +53,7 @@ class Dispatch(Flowsheet):
         inlet, outlet, back, store, block = self.inlet, self.outlet, self.from_block, self._store, self._block
         direct, charge, discharge = self.direct_flow, self.to_charge.m, self.to_discharge.m
         hot_enough = smooth_step((inlet.T - block.start_temperature) / self.temperature_band)
+        worth_storing = smooth_step((inlet.T - store.hot_temperature + self.charge_margin) / self.temperature_band)
         useful, wanted = hot_enough * inlet.m, self.demand * block.rated_flow * block.flow_wanted
         on_offer = self.release * store.most_discharge
         from_source = hot_enough * smooth_max(self.source_heat, 0, 0.02 * block.rated_heat)
@@ -57,16 +61,19 @@ class Dispatch(Flowsheet):
         sustained = smooth_step((block.supply / block.rated_heat - block.minimum_load - 0.05) / 0.25)
         yield "supply", block.supply, from_source + on_offer * (store.rated_heat / store.rated_flow)
         yield "most flow", self.most_flow, wanted + store.most_charge
-        yield "direct flow", direct, lesser(useful, sustained * wanted)
-        yield "charge", charge, lesser(useful - direct, store.most_charge)
-        yield "discharge", discharge, lesser(sustained * wanted - direct, sustained * on_offer)
+        # What source and store would send a running block. Mixed by these, its inlet stays smooth as it stops.
+        first = lesser(useful, wanted)
+        second = lesser(wanted - first, on_offer)
+        yield "direct flow", direct, sustained * first
+        yield "charge", charge, worth_storing * lesser(useful - direct, store.most_charge)
+        yield "discharge", discharge, sustained * second
 
         cold, hot = store.design_enthalpies()
         work = (inlet.p - back.p) / (back.rho * self.pump_efficiency)
         returning = (inlet.m - direct - charge, inlet.h), (direct, back.h + work), (charge, self.from_charge.h)
         yield "mass", outlet.m, inlet.m
         yield "flow to the block", self.to_block.m, direct + discharge
-        yield "hot mixing", self.to_block.h, mixed(hot, (direct, inlet.h), (discharge, self.from_discharge.h))
+        yield "hot mixing", self.to_block.h, mixed(hot, (first, inlet.h), (second, self.from_discharge.h))
         yield "cold mixing", outlet.h, mixed(cold, *returning)
         yield "enthalpy to charge", self.to_charge.h, inlet.h
         yield "enthalpy to discharge", self.to_discharge.h, back.h + work

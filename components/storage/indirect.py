@@ -2,9 +2,11 @@ from __future__ import annotations
 
 from typing import Any
 
+import casadi as ca
+
 from cspmodels import POSITIVE, CspError, Equations, Variable
 from cspmodels.components.storage.flows import mixed
-from cspmodels.components.storage.store import Store
+from cspmodels.components.storage.store import Store, least_temperature
 from cspmodels.core.variables import Quantity
 from cspmodels.correlations import smooth_abs
 from cspmodels.media import Medium, TwoPhaseMedium
@@ -50,14 +52,16 @@ class IndirectStore(Store):
         rated_flow = self.rated_heat / (fluid.h_pT(p, inner.hot_temperature) - fluid.h_pT(p, inner.cold_temperature))
         yield "most charge", self.most_charge, inner.most_charge * (rated_flow / inner.rated_flow)
         yield "most discharge", self.most_discharge, inner.most_discharge * (rated_flow / inner.rated_flow)
+        h_least = inner.medium.h_pT(inner._design_pressure(), least_temperature(inner.medium))
         for way, within in ((self.charge, inner.charge), (self.discharge, inner.discharge)):
             inlet, drawn = way.inlet, within.outlet
-            NTU = span / self.approach * smooth_abs(inlet.m / rated_flow, 0.02) ** -0.2  # finite when the flow stops
+            load = inlet.m / rated_flow
+            NTU = span / self.approach * smooth_abs(load, 0.02) ** -0.2  # finite when the flow stops
             h_sent = inner.medium.h_pT(drawn.p, drawn.T + NTU / (1 + NTU) * (inlet.T - drawn.T))
             cp = fluid.cp(p, fluid.h_pT(p, (inlet.T + drawn.T) / 2))
             ratio = cp / inner.medium.cp(drawn.p, (drawn.h + h_sent) / 2)
             yield f"{way.name} inner flow", within.inlet.m, ratio * inlet.m
             yield f"{way.name} inner pressure", within.inlet.p, inner._design_pressure()
-            # An idle exchanger is drained, so cold oil standing at its inlet freezes no salt.
-            yield f"{way.name} heat transfer", within.inlet.h, mixed(drawn.h, (inlet.m, h_sent))
+            # An idle exchanger is drained, so that cold oil standing at its inlet freezes no salt.
+            yield f"{way.name} heat transfer", within.inlet.h, mixed(ca.fmax(h_sent, h_least), (inlet.m, h_sent))
             yield f"{way.name} energy", way.outlet.h, inlet.h - ratio * (h_sent - drawn.h)

@@ -68,6 +68,8 @@ class Store(Flowsheet):
         self.medium = checked_medium(medium)
         for passage in (self.charge, self.discharge):
             passage.inlet.carries(medium)
+            # A flow that starts from zero is judged by this size, and Newton's method would creep from a small one.
+            passage.inlet.m.nominal = self.rated_flow.nominal
 
     def initial(self, state_of_charge: float = 0.0) -> dict[Quantity, float]:
         """The `initial` of a run that starts with this share of the store hot, all at its design temperatures."""

@@ -1,0 +1,88 @@
+from __future__ import annotations
+
+from typing import Any
+
+from cspmodels import EFFICIENCY, NOT_NEGATIVE, POSITIVE, Equations, Expr, Variable
+from cspmodels.components.plant.freeze_protection import FreezeProtection
+from cspmodels.components.storage.packed_bed import PackedBed
+from cspmodels.components.storage.store import Store, least_temperature
+from cspmodels.core.variables import Quantity
+from cspmodels.correlations import smooth_min, smooth_step
+from cspmodels.media import Medium
+from cspmodels.symbolic import clip
+
+#: The share of the bed that the front may cross in one response time. A faster one overshoots in a fixed time step.
+MOST_SWEPT = 0.15
+
+
+class ThermoclineStore(Store):
+    """A `PackedBed` as a plant's store, sized so that its capacity is `capacity_share` of all that the bed can hold.
+
+    The flow that it can take, or give, closes as its outlet nears the cut-off: a share of the span from cold to hot by
+    which the bottom may warm, or the top cool. By default the `bed` is one wide tank. For pressure vessels, fix its
+    `diameter`, `wall_ratio` and `pressure`, free its `vessels`, and give the `wall` temperatures of its own.
+    """
+
+    capacity_share = Variable(default=0.75, bounds=EFFICIENCY)  # assumed; the `thermocline` flowsheet finds it
+    charge_cutoff = Variable(default=1 / 3, bounds=EFFICIENCY)  # 100 K in 300 (Abengoa 2010, sections 3.4.5 and 4.4)
+    discharge_cutoff = Variable(default=1 / 3, bounds=EFFICIENCY)
+    cutoff_band = Variable(default=0.7, bounds=EFFICIENCY)  # the last share of a cut-off, over which the flow closes
+    heater_margin = Variable(default=2.0, bounds=NOT_NEGATIVE)  # its capacity over the loss at its setting; assumed
+    valve_dp = Variable("Pa", nominal=1e5, default=1e5, bounds=POSITIVE)  # for the pumps, beside the bed's; assumed
+
+    def __init__(
+        self, name: str, medium: Medium, *, cells: int = 12, wall: bool = False, limited: bool = True, **fixed: Any
+    ) -> None:
+        super().__init__(name, medium, **fixed)
+        self.bed = self.add(PackedBed("bed", medium, cells=cells, wall=wall, limited=limited, ambient_temperature=None))
+        self.heater = self.add(FreezeProtection("heater", temperature=least_temperature(medium)))
+        self.connect(self.heater.surface, self.bed.surface)
+
+    def _initial(self, state_of_charge: float) -> dict[Quantity, float]:
+        cells = len(self.bed.fluid) - 1
+        if state_of_charge in (0, 1):
+            return self.bed.initial(state_of_charge)
+        return self.bed.initial(lambda height: float(clip(0.5 + cells * (height + state_of_charge - 1), 0, 1)))
+
+    def _design_pressure(self) -> Expr:
+        return self.bed.pressure
+
+    def equations(self) -> Equations:
+        bed, heater = self.bed, self.heater
+        yield from super().equations()
+        for name in (
+            "hot_temperature",
+            "cold_temperature",
+            "ambient_temperature",
+            "volume",
+            "stored_energy",
+            "heat_loss",
+        ):
+            yield name, getattr(bed, name), getattr(self, name)
+        yield "size", self.volume, abs(self.capacity / (self.capacity_share * sum(bed.heat_densities())))
+        yield "inventory", self.inventory, bed.fluid_mass
+        yield "state of charge", self.state_of_charge, bed.stored_energy / bed.capacity
+        work = 0
+        for way, within in ((self.charge, bed.charge), (self.discharge, bed.discharge)):
+            yield from ((f"{way.name} {n}", getattr(within.inlet, n), getattr(way.inlet, n)) for n in "mph")
+            yield f"{way.name} outlet", way.outlet.h, within.outlet.h
+            work += way.inlet.m * (within.inlet.p - within.outlet.p + self.valve_dp)
+        for most, limit, left, excursion in (
+            (self.most_charge, self.charge_limit, 1 - self.state_of_charge, bed.fluid[0] / self.charge_cutoff),
+            (
+                self.most_discharge,
+                self.discharge_limit,
+                self.state_of_charge,
+                (1 - bed.fluid[-1]) / self.discharge_cutoff,
+            ),
+        ):
+            opening = smooth_step((1 - excursion) / self.cutoff_band)
+            yield (
+                most.name,
+                most,
+                opening * self._most_flow(limit, smooth_min(left, MOST_SWEPT, 0.05) / self.capacity_share),
+            )
+        chill = abs(heater.temperature - self.ambient_temperature)
+        yield "heater's size", heater.capacity, self.heater_margin * bed.UA * chill
+        yield "heater", self.heater_power, heater.heat
+        yield "pumps", self.pump_power, work / (bed.mean("rho") * self.pump_efficiency)

@@ -1,0 +1,1 @@
+"""One thermocline vessel, cycled to its periodic state."""
