@@ -2,7 +2,7 @@
 
 Padilla's years use monthly mean weather, as the built-in ones do. His holds 6-7 % more direct sunlight than the TMY3
 files, to which ours is scaled, and he charges nothing for start-up. Dry cooling has his 15 units at both sites.
-Unlike his, our fans slow down when the condenser is cold enough, which saves most at mild Tampa.
+Unlike his, our fans slow down when the condenser is cold enough; his run at full power.
 
 SAM (PySAM 7.1, physical trough) is a peer, not a measurement. The `sam` preset takes SAM's inputs, including fixed
 boiler pressure, and two values calibrated to what SAM computes for this field: its piping loss and its heat capacity.
