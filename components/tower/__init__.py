@@ -1,3 +1,22 @@
 """Heliostat fields and central receivers."""
 
-__all__: list[str] = []
+from cspmodels.components.tower.circuit import ReceiverCircuit, TowerPipe
+from cspmodels.components.tower.field import HeliostatField
+from cspmodels.components.tower.field_map import FieldMap
+from cspmodels.components.tower.layout import CellLayout, RadialLayout
+from cspmodels.components.tower.panel import Absorber, ReceiverPanel
+from cspmodels.components.tower.receiver import ExternalReceiver
+from cspmodels.components.tower.receiver_map import ReceiverMap
+
+__all__ = [
+    "Absorber",
+    "CellLayout",
+    "ExternalReceiver",
+    "FieldMap",
+    "HeliostatField",
+    "RadialLayout",
+    "ReceiverCircuit",
+    "ReceiverMap",
+    "ReceiverPanel",
+    "TowerPipe",
+]

@@ -1,1 +1,1 @@
-"""Central receiver plants: the six designs of Abengoa (2010)."""
+"""The tower plants of Abengoa 2010."""

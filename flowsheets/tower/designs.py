@@ -1,0 +1,134 @@
+"""The fields and receivers of the six plants of Abengoa 2010. Each plant has two of them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from cspmodels import Flowsheet
+from cspmodels.components import Ambient, ExternalReceiver, HeliostatField, ReceiverCircuit
+from cspmodels.media import CO2, Medium, SolarSalt, Water
+from cspmodels.symbolic import ZERO_CELSIUS
+
+LATITUDE = 34.9  # degrees, of Barstow (section 3.1.4)
+#: Noon at the equinox (appendix A). The air and the wind are not given, and are `Ambient`'s defaults.
+DESIGN_POINT = {"dni": 950.0, "zenith": math.radians(LATITUDE), "azimuth": math.pi}
+#: 1/m. It gives table 4's field the mean transmittance of 0.922 that appendix A, table 5, finds for the site's air.
+EXTINCTION = 8.7e-5
+
+
+@dataclass(frozen=True)
+class TowerDesign:
+    """One field and its receiver: in SI units but for °C and bar, and from table 19 unless noted."""
+
+    fluid: Callable[[], Medium]
+    heat: float
+    inlet_celsius: float
+    outlet_celsius: float
+    outlet_bar: float
+    mirror_area: float
+    tower_height: float
+    receiver_diameter: float
+    receiver_height: float
+    north_flux: float  # the peaks that the tubes allow
+    south_flux: float
+    polar_bias: float  # twice the mean cosine of the heliostats' bearings, in tables 4, 7, 9, 11, 14 and 16
+    # Sections 3.x.3. For salt, the panel's width over the 70 tubes of section 3.3.3 or the 120 of table 6.
+    tube_diameter: float
+    wall_thickness: float
+    # In the riser and the downcomer. Section 3.5.2 for CO2; for salt, from appendix C's pipes; for water, assumed.
+    velocities: tuple[float, float]
+    efficiency: float  # this and the next two are the source's results, for comparison
+    circuit_bar: float  # with the transport loop or the heat exchanger
+    pump_power: float
+    absorptance: float = 0.93  # section 2.5.4 and table 6; table 3 reflects 6 %
+    plateau: float = 0.75  # sections 3.x.3; table 3 has 0.65
+
+    @property
+    def salt(self) -> bool:
+        return self.fluid is SolarSalt
+
+    @property
+    def panels(self) -> int:
+        """Sections 2.5.2 and 3.1.3."""
+        return 16 if self.salt else 24
+
+    def field(self, ambient: Ambient | None = None, **changes: Any) -> HeliostatField:
+        """The field, with any of `HeliostatField`'s keywords changed. A `layout` brings its own mirror area."""
+        names = ["tower_height", "receiver_diameter", "receiver_height", "panels"]
+        names += [] if "layout" in changes else ["mirror_area", "polar_bias"]
+        values: dict[str, Any] = {name: getattr(self, name) for name in names}
+        values["extinction"] = EXTINCTION
+        return HeliostatField("field", ambient, **values | changes)
+
+    def absorber(self) -> dict[str, Any]:
+        """The values for an `Absorber`. The flux at the north panel's ends is 160 kW/m² (section 3.1.3)."""
+        values = {name: getattr(self, name) for name in ("tube_diameter", "wall_thickness", "absorptance", "plateau")}
+        size = {"diameter": self.receiver_diameter, "height": self.receiver_height}
+        return values | size | {"edge_flux": 160e3 / self.north_flux}
+
+    def receiver(self, ambient: Ambient, **changes: Any) -> ExternalReceiver:
+        """The receiver under the source's flux, which falls from north to south with the cosine of the bearing."""
+        routing = "series" if self.salt else "parallel"
+        values = self.absorber()
+        values.update(heat=self.heat, panels=self.panels, routing=routing, conservative=True)
+        receiver = ExternalReceiver("receiver", ambient, **values | changes)
+        count, swing = self.panels, (self.north_flux - self.south_flux) / (self.north_flux + self.south_flux)
+        for n, share in enumerate(receiver.shares):
+            cosine = math.cos((2 * n + 1) * math.pi / count) / math.cos(math.pi / count)
+            receiver.fix({share: (1 + swing * cosine) / count})
+        return receiver
+
+    def circuit(self, **changes: Any) -> tuple[Flowsheet, ReceiverCircuit]:
+        """A flowsheet of the `ambient` and the `circuit` at the design point. Keywords go to the receiver."""
+        sheet = Flowsheet()
+        ambient = sheet.add(Ambient("ambient", **DESIGN_POINT))
+        receiver = self.receiver(ambient, **changes)
+        circuit = sheet.add(
+            ReceiverCircuit("circuit", receiver, ambient, vented=self.salt, tower_height=self.tower_height)
+        )
+        sheet.connect(circuit, medium=self.fluid())
+        circuit.fix(
+            {
+                "inlet.T": self.inlet_celsius + ZERO_CELSIUS,
+                "receiver.outlet.T": self.outlet_celsius + ZERO_CELSIUS,
+                "riser.velocity": self.velocities[0],
+                "downcomer.velocity": self.velocities[1],
+                # A closed loop's suction is taken to be at the receiver's outlet pressure (assumed).
+                "inlet.p": 1e5 * self.outlet_bar,
+                "receiver.outlet.p": 1e5 * self.outlet_bar if self.salt else None,
+            }
+        )
+        return sheet, circuit
+
+
+# fmt: off
+DESIGNS = {
+    "salt": TowerDesign(
+        SolarSalt, 910e6, 288, 566, 1.5, 1_796_300, 260, 20.00, 25.00, 995e3, 550e3,
+        0.145, 0.0561, 1.45e-3, (2.7, 3.4), 0.880, 92.4, 12_321e3, absorptance=0.94, plateau=0.65,
+    ),
+    "supercritical-salt": TowerDesign(
+        SolarSalt, 812e6, 335, 600, 1.5, 1_627_775, 260, 25.25, 31.56, 647e3, 255e3,
+        0.266, 0.0413, 1.45e-3, (2.7, 3.4), 0.840, 96.5, 12_187e3,
+    ),
+    "h2o-low": TowerDesign(
+        Water, 812e6, 415, 675, 312, 1_729_332, 240, 21.50, 34.40, 614e3, 342e3,
+        0.133, 0.0188, 2.41e-3, (10, 25), 0.815, 11.5, 3_590e3,
+    ),
+    "h2o-high": TowerDesign(
+        Water, 804e6, 350, 655, 358, 1_715_796, 250, 21.25, 35.06, 592e3, 329e3,
+        0.136, 0.0164, 2.41e-3, (5, 25), 0.829, 15.1, 1_120e3,
+    ),
+    "co2-low": TowerDesign(
+        CO2, 812e6, 332, 620, 147, 1_780_996, 210, 22.00, 33.00, 619e3, 346e3,
+        0.115, 0.0320, 2.16e-3, (12, 14), 0.824, 8.7, 18_596e3,
+    ),
+    "co2-high": TowerDesign(
+        CO2, 804e6, 370, 670, 146, 1_774_326, 210, 20.75, 33.20, 657e3, 364e3,
+        0.126, 0.0320, 2.16e-3, (12, 14), 0.815, 9.1, 19_941e3,
+    ),
+}
+# fmt: on
