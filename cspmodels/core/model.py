@@ -116,7 +116,8 @@ class Model:
         for part in self.root._walk(Component):
             limits += [(part, limit) for limit in part.limits()]
         for port in {self.merged[port.m]: port for port in reversed(self.ports)}.values():
-            limits.append((port, Limit(port.m, "the flow is negative, {:.4g} kg/s", port.m)))
+            margin = port.m / self.nominal(self.merged[port.m])
+            limits.append((port, Limit(margin, "the flow is negative, {:.4g} kg/s", port.m)))
         for port in {self.identity(port.T): port for port in reversed(self.ports)}.values():
             limits += [(port, limit) for limit in port.medium.limits(port.p, port.h)]
         return limits
