@@ -44,7 +44,7 @@ def look_up(name: str, preset: str | None, parameters: Mapping[str, Any]) -> tup
 def build(name: str, preset: str | None = None, **parameters: Any) -> Flowsheet:
     """A ready flowsheet, sized and specified, as a `Flowsheet` of the caller's own to solve, simulate or rewire."""
     kind, _, given = look_up(name, preset, parameters)
-    return kind(*(given.values.get(key) for key in kind.structure)).configure(given)
+    return kind(*kind.arguments(given)).configure(given)
 
 
 @functools.lru_cache(maxsize=4)
@@ -67,7 +67,7 @@ def weather_for(name: str, weather: Any) -> Weather | None:
 
 def evaluate(kind: type[Ready], given: Given, weather: Weather | None) -> Outcome:
     """Size a ready flowsheet and run it, keeping the results' links."""
-    plant = _assembled(kind, tuple(given.values.get(key) for key in kind.structure), threading.get_ident())
+    plant = _assembled(kind, kind.arguments(given), threading.get_ident())
     return plant.evaluate(given, weather)
 
 

@@ -9,8 +9,21 @@ from typing import Any
 from cspmodels import CspError, Link
 from cspmodels.errors import unknown_name
 from cspmodels.flowsheets import catalogue
-from cspmodels.flowsheets.parameters import Given
+from cspmodels.flowsheets.parameters import Given, Number, Parameter
 from cspmodels.flowsheets.report import Report
+
+
+def _range(parameters: Mapping[str, Parameter], key: str, ends: Any) -> tuple[float, float]:
+    if key not in parameters:
+        raise unknown_name("parameter", key, parameters)
+    kind = parameters[key]
+    if not (isinstance(kind, Number) and kind.continuous):
+        raise CspError(f"{key} is not a continuous parameter, so it cannot be optimised. Sweep over it.")
+    if not (isinstance(ends, tuple | list) and len(ends) == 2):
+        raise CspError(f"{key} needs a range (low, high), not {ends!r}.")
+    # Leaving a part out is a jump, so a range from 0 starts at its least size.
+    low, high = (max(float(kind.accept(key, end)), kind.bounds[0]) for end in ends)
+    return low, high
 
 
 def optimize(
@@ -35,20 +48,16 @@ def optimize(
     """
     from cspmodels import studies  # SciPy's optimisers are slow to import
 
-    kind, preset, given = catalogue.look_up(name, preset, parameters)
+    kind = catalogue.find(name)
     wanted = [result for result in (minimize, maximize, *(constraints or {})) if result is not None]
     catalogue.check_results(kind, gradient, *wanted)
-    box = {}
-    for key, ends in vary.items():
-        if key in kind.parameters and key not in given.links:
-            raise CspError(
-                f"{key} is not a continuous parameter of this run, so it cannot be optimised. Sweep over it."
-            )
-        if key not in given.links:
-            raise unknown_name("parameter", key, given.links)
-        if not (isinstance(ends, tuple | list) and len(ends) == 2):
-            raise CspError(f"{key} needs a range (low, high), not {ends!r}.")
-        box[key] = kind.parameters[key].accept(key, ends[0]), kind.parameters[key].accept(key, ends[1])
+    box = {key: _range(kind.parameters, key, ends) for key, ends in vary.items()}
+    _, preset, given = catalogue.look_up(name, preset, parameters)
+    # A part that is left out starts in the middle of its range.
+    absent = {key: sum(box[key]) / 2 for key in box if key in given.values and key not in given.links}
+    given = catalogue.look_up(
+        name, preset, {key: box[key][0] for key in box if key not in given.values} | parameters | absent
+    )[2]
     weather = catalogue.weather_for(name, weather)
 
     def model(varied: Mapping[str, Link]) -> Mapping[str, Link | float]:

@@ -8,6 +8,7 @@ from typing import Any
 
 from cspmodels.core.component import Component
 from cspmodels.core.links import Inputs, Link
+from cspmodels.core.units import to_si
 from cspmodels.core.variables import Bounds, Variable
 from cspmodels.errors import CspError, unknown_name
 
@@ -22,11 +23,19 @@ class Number:
     sets: tuple[str, ...] = ()
     #: False for a setting of the solver, with respect to which no result has a derivative.
     continuous: bool = True
+    #: For the size of a part that 0 leaves out, whatever the bounds: the further parameters that come with the part.
+    optional: Mapping[str, Any] | None = None
 
     def accept(self, name: str, value: Any) -> float | Link:
+        if self.optional is not None and not isinstance(value, Link) and to_si(value, self.unit, name) == 0:
+            return 0.0
         probe = Variable(self.unit, bounds=self.bounds)
         probe.name = name
         return probe._accept(value)
+
+    def varies(self, value: float | Link) -> bool:
+        """Whether results have a derivative by it, at this value."""
+        return self.continuous and (self.optional is None or float(value) != 0)
 
 
 @dataclass(frozen=True)
@@ -48,7 +57,8 @@ class Count:
 class Choice:
     """One of a few words or, from Python, an object of the class `kind`, which is reported by its `name`.
 
-    `implies` gives, for each option or as a function of it, values of other parameters that come with choosing it.
+    `implies` gives, for each option or as a function of it, values of other parameters that come with choosing it;
+    None for one that then no longer applies.
     """
 
     options: tuple[str, ...]
@@ -82,13 +92,16 @@ class Given(Inputs):
             # Naming the preset's own choice again changes nothing.
             if isinstance(kind := parameters[name], Choice) and kind.accept(name, value) != preset.get(name):
                 values |= kind.implied(value)
+            elif isinstance(kind, Number) and kind.optional and float(kind.accept(name, value)):
+                values = {**kind.optional, **values}
+        values = {name: value for name, value in values.items() if value is not None}
         if idle := [name for name in own if name not in values]:
             raise CspError(f"{idle[0]} has no part in this preset, with these choices.")
         values |= own
         accepted = {name: kind.accept(name, values[name]) for name, kind in parameters.items() if name in values}
         self.values: dict[str, Any] = {name: float(v) if isinstance(v, Link) else v for name, v in accepted.items()}
-        continuous = [name for name in accepted if getattr(parameters[name], "continuous", False)]
-        super().__init__({name: accepted[name] for name in continuous})
+        numbers = {name: kind for name, kind in parameters.items() if isinstance(kind, Number) and name in accepted}
+        super().__init__({name: accepted[name] for name, kind in numbers.items() if kind.varies(accepted[name])})
 
     def reported(self) -> dict[str, Any]:
         """The values as numbers and words."""

@@ -50,6 +50,11 @@ class Ready(ABC):
     #: The weather that is used when none is given; None for a steady flowsheet.
     default_weather: ClassVar[str | None] = None
 
+    @classmethod
+    def arguments(cls, given: Given) -> tuple[Any, ...]:
+        """What an instance is made with."""
+        return tuple(given.values.get(key) for key in cls.structure)
+
     @abstractmethod
     def configure(self, given: Given) -> Flowsheet:
         """Size the plant, and return its flowsheet, ready to be solved or simulated."""

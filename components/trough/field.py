@@ -38,6 +38,7 @@ class TroughField(Flowsheet):
     loops = Variable(nominal=88.0, bounds=POSITIVE)
     # Assumed: 600 m of each header at 2 m/s, with its steel; and a loss of 5 W/m² when hot.
     header_mass = Variable("kg/m^2", default=1.6, bounds=POSITIVE)
+    cold_share = Variable(default=0.5, bounds=(0.01, 0.99))  # of that mass
     header_loss_coefficient = Variable("W/(m^2*K)", default=0.015, bounds=NOT_NEGATIVE)
     header_dp = Variable("Pa", default=3e5, bounds=NOT_NEGATIVE)  # assumed, at the rated loop flow
     rated_loop_flow = Variable("kg/s", default=8.0, bounds=POSITIVE)
@@ -65,8 +66,8 @@ class TroughField(Flowsheet):
         loop, loops, headers = self.loop, self.loops, (self.cold_header, self.hot_header)
         yield "loops", self.manifold.loops, loops
         yield "header friction", self.manifold.dp, self.header_dp * (loop.inlet.m / self.rated_loop_flow) ** 2
-        for header in headers:
-            yield f"{header.name}'s mass", header.mass, self.header_mass * self.aperture / 2
+        for header, share in zip(headers, (self.cold_share, 1 - self.cold_share), strict=True):
+            yield f"{header.name}'s mass", header.mass, self.header_mass * self.aperture * share
             yield f"{header.name}'s UA", header.UA, self.header_loss_coefficient * self.aperture / 2
             yield f"{header.name}'s surroundings", header.ambient_temperature, self._ambient.dry_bulb
         yield "aperture", self.aperture, loops * loop.aperture

@@ -8,8 +8,6 @@ from cspmodels import Trajectory
 from cspmodels.symbolic import ZERO_CELSIUS
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from cspmodels.weather import Weather
 
 GWH = 3.6e12  # J
@@ -39,54 +37,72 @@ OTHERS = {
     "running": "block.running",
     "water_kg_s": "block.water_use",
 }
-_ALSO_NEEDED = ("after_cosine", "after_shading", "after_angle", "field.stored_energy", "field.aperture")
+#: And those of a plant with a store.
+STORE_POWERS = {
+    "store_loss": "store.heat_loss",
+    "store_heaters": "store.heater_power",
+    "store_pumps": "store.pump_power",
+    "block_htf_pump": "dispatch.pump_power",
+}
+_SUNLIGHT = ("after_cosine", "after_shading", "after_angle")
 
 
-def series(run: Trajectory, weather: Weather) -> pd.DataFrame:
-    """The mean of each quantity over each interval of the weather. Call it first: it reads the run in one pass."""
-    means = run.means(*POWERS.values(), *TEMPERATURES.values(), *OTHERS.values(), *_ALSO_NEEDED)
-    means.index = weather.data.index
-    columns = {f"{name}_MW": means[path] / 1e6 for name, path in POWERS.items()}
-    columns |= {f"{name}_degC": means[path] - ZERO_CELSIUS for name, path in TEMPERATURES.items()}
-    columns |= {name: means[path] for name, path in OTHERS.items()}
-    return weather.data[["dni"]].rename(columns={"dni": "dni_W_m2"}).assign(**columns)
+class Accounts:
+    """A run's series, its energy balance and its waterfall.
 
+    Attributes:
+        series: the mean of each quantity over each interval of the weather.
+    """
 
-def _stored(run: Trajectory) -> float:
-    return float(run["field.stored_energy"][-1] - run["field.stored_energy"][0])
+    def __init__(self, run: Trajectory, weather: Weather, has_store: bool) -> None:
+        powers = POWERS | (STORE_POWERS if has_store else {})
+        others = OTHERS | ({"state_of_charge": "store.state_of_charge"} if has_store else {})
+        holders = ["field.stored_energy", *(["store.stored_energy"] if has_store else [])]
+        sizes = ["field.aperture", *(["store.capacity"] if has_store else [])]
+        # All in one call, which reads the run in one pass.
+        means = run.means(*powers.values(), *TEMPERATURES.values(), *others.values(), *_SUNLIGHT, *holders, *sizes)
+        means.index = weather.data.index
+        columns = {f"{name}_MW": means[path] / 1e6 for name, path in powers.items()}
+        columns |= {f"{name}_degC": means[path] - ZERO_CELSIUS for name, path in TEMPERATURES.items()}
+        columns |= {name: means[path] for name, path in others.items()}
+        self.series = weather.data[["dni"]].rename(columns={"dni": "dni_W_m2"}).assign(**columns)
+        self._has_store = has_store
+        self._stored = sum(float(run[path][-1] - run[path][0]) for path in holders) / GWH
+        self._energy = dict.fromkeys(STORE_POWERS, 0.0)
+        self._energy |= {name: run.integral(powers.get(name, name)) / GWH for name in (*powers, *_SUNLIGHT)}
 
+    def balance_error(self) -> float:
+        """|heat in − heat and work out − change in stored energy| / heat in, around field, store and steam cycle."""
+        gains = ("absorbed", "freeze_protection", "store_heaters", "htf_pump", "block_htf_pump", "cycle_pumps")
+        losses = ("receiver_loss", "header_loss", "store_loss", "startup_heat", "heat_rejected", "gross_power")
+        heat_in, out = (sum(self._energy[name] for name in names) for names in (gains, losses))
+        return abs(heat_in - out - self._stored) / heat_in
 
-def balance_error(run: Trajectory) -> float:
-    """|heat in − heat and work out − change in stored energy| / heat in, around the field and the steam cycle."""
-    gains = ("absorbed", "freeze_protection", "htf_pump", "cycle_pumps")
-    losses = ("receiver_loss", "header_loss", "startup_heat", "heat_rejected", "gross_power")
-    heat_in, out = (sum(run.integral(POWERS[name]) for name in names) for names in (gains, losses))
-    return abs(heat_in - out - _stored(run)) / heat_in
-
-
-def waterfall(run: Trajectory) -> list[tuple[str, float, bool]]:
-    """The way from sunlight to net electricity, in GWh: (label, amount, whether it is a subtotal)."""
-    E = {name: run.integral(POWERS.get(name, name)) / GWH for name in (*POWERS, *_ALSO_NEEDED[:3])}
-    return [
-        ("Direct sunlight × aperture", E["incident"], True),
-        ("cosine", E["after_cosine"] - E["incident"], False),
-        ("row shading and stow", E["after_shading"] - E["after_cosine"], False),
-        ("incidence angle and row ends", E["after_angle"] - E["after_shading"], False),
-        ("mirrors, glass and coating", E["absorbable"] - E["after_angle"], False),
-        ("defocusing", E["absorbed"] - E["absorbable"], False),
-        ("Absorbed", E["absorbed"], True),
-        ("receiver heat loss", -E["receiver_loss"], False),
-        ("header heat loss", -E["header_loss"], False),
-        ("pump work and freeze protection", E["htf_pump"] + E["freeze_protection"], False),
-        ("left in the field", -_stored(run) / GWH, False),
-        ("Heat to the power block", E["heat_to_block"], True),
-        ("start-up", -E["startup_heat"], False),
-        ("rejected, less the feed pumps' work", E["cycle_pumps"] - E["heat_rejected"], False),
-        ("Gross electricity", E["gross_power"], True),
-        ("feed and condensate pumps", -E["cycle_pumps"], False),
-        ("oil pump", -E["htf_pump"], False),
-        ("cooling", -E["cooling"], False),
-        ("freeze protection", -E["freeze_protection"], False),
-        ("tracking and auxiliaries", -E["other_load"], False),
-        ("Net electricity", E["net_power"], True),
-    ]
+    def waterfall(self) -> list[tuple[str, float, bool]]:
+        """The way from sunlight to net electricity, in GWh: (label, amount, whether it is a subtotal)."""
+        E = self._energy
+        pumps, heaters = E["htf_pump"] + E["block_htf_pump"], E["freeze_protection"] + E["store_heaters"]
+        return [
+            ("Direct sunlight × aperture", E["incident"], True),
+            ("cosine", E["after_cosine"] - E["incident"], False),
+            ("row shading and stow", E["after_shading"] - E["after_cosine"], False),
+            ("incidence angle and row ends", E["after_angle"] - E["after_shading"], False),
+            ("mirrors, glass and coating", E["absorbable"] - E["after_angle"], False),
+            ("defocusing", E["absorbed"] - E["absorbable"], False),
+            ("Absorbed", E["absorbed"], True),
+            ("receiver heat loss", -E["receiver_loss"], False),
+            ("piping heat loss", -E["header_loss"], False),
+            *([("storage heat loss", -E["store_loss"], False)] if self._has_store else []),
+            ("pump work and freeze protection", pumps + heaters, False),
+            ("left in the plant", -self._stored, False),
+            ("Heat to the power block", E["heat_to_block"], True),
+            ("start-up", -E["startup_heat"], False),
+            ("rejected, less the feed pumps' work", E["cycle_pumps"] - E["heat_rejected"], False),
+            ("Gross electricity", E["gross_power"], True),
+            ("feed and condensate pumps", -E["cycle_pumps"], False),
+            ("oil and salt pumps", -pumps - E["store_pumps"], False),
+            ("cooling", -E["cooling"], False),
+            ("freeze protection", -heaters, False),
+            ("tracking and auxiliaries", -E["other_load"], False),
+            ("Net electricity", E["net_power"], True),
+        ]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from cspmodels.components import COLLECTORS, Collector
 from cspmodels.components.trough.catalogue import choose
+from cspmodels.flowsheets.trough.storage import is_salt
 from cspmodels.media import HeatTransferFluid, Water, fluid
 from cspmodels.symbolic import ZERO_CELSIUS
 
@@ -36,7 +37,7 @@ def with_fluid(choice: str | HeatTransferFluid) -> dict[str, float]:
     highest = min(hottest - 10, htf.T_range[1] - 20)  # with room to overshoot
     outlet = min(ZERO_CELSIUS + 390, highest)
     values = {"freeze_temperature": max(coldest, freezing + 25)}
-    if freezing > ZERO_CELSIUS + 80:
+    if is_salt(htf):
         # A salt must not freeze within a loop's length by night, and needs a heater that can make good the whole loss.
         values = {"freeze_temperature": freezing + 50, "freeze_heater_capacity": 100.0}
     if freezing > ZERO_CELSIUS + 180:

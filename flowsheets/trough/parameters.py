@@ -52,10 +52,10 @@ PLANT = {
     **_loop("aperture_share", "", EFFICIENCY, "of a collector's width × length"),
     **_loop("extra_heat_capacity", "J/(m*K)", NOT_NEGATIVE, "of a loop's joints and crossovers, a metre of receiver"),
     **_loop("fill_temperature", "K", POSITIVE, "at which the fluid in a loop is weighed"),
-    **_field("header_mass", "kg/m^2", POSITIVE, "oil in the headers with their steel's equivalent, by aperture"),
-    **_field("header_loss_coefficient", "W/(m^2*K)", NOT_NEGATIVE, "the headers' heat loss, by aperture"),
-    **_field("header_dp", "Pa", NOT_NEGATIVE, "the headers' pressure drop at rated_loop_flow"),
-    **_field("rated_loop_flow", "kg/s", POSITIVE, "a loop's flow, for which header_dp is given"),
+    **_field("header_mass", "kg/m^2", POSITIVE, "with piping=given: its oil and its steel's equivalent, by aperture"),
+    **_field("header_loss_coefficient", "W/(m^2*K)", NOT_NEGATIVE, "likewise: its heat loss, by aperture"),
+    **_field("header_dp", "Pa", NOT_NEGATIVE, "likewise: its pressure drop at rated_loop_flow"),
+    **_field("rated_loop_flow", "kg/s", POSITIVE, "a loop's flow, for which the piping is sized"),
     "steam_generator_dp": Number("Pa", NOT_NEGATIVE, "on the oil side, at its design flow", ("block.rated_dp",)),
     "htf_pump_efficiency": Number("", EFFICIENCY, "at its rated flow", ("pump.efficiency",)),
     "least_loop_flow": Number("kg/s", (0.1, 12), "by day and by night", ("control.least_loop_flow",)),
@@ -99,12 +99,26 @@ WET = {
     ),
 }
 
+PIPING = {
+    "pipe_velocity": Number("m/s", (0.5, 6), "for which the piping is sized"),
+    "insulation_factor": Number("", (0.1, 5), "on the economic thickness of Padilla's table 5.8"),
+}
+
+# Padilla 2011, table 6.1, has the cost. The approach is assumed.
+_WITH_STORAGE = {"storage": "two-tank", "storage_approach": 5.0, "storage_cost": 80 / 3.6e6}
+STORAGE: dict[str, Parameter] = {
+    "storage_hours": Number("", (0.25, 30), "of the cycle's design heat; 0 for no store", optional=_WITH_STORAGE),
+    "storage": Choice(("two-tank", "thermocline"), "the kind of store"),
+    "storage_approach": Number("delta_K", (1, 20), "between the oil and the salt that stores its heat"),
+}
+
 COSTS = {
     "site_cost": Number("USD/m^2", NOT_NEGATIVE, "site improvements, by aperture"),
     "field_cost": Number("USD/m^2", NOT_NEGATIVE, "collectors, by aperture"),
     "htf_cost": Number("USD/m^2", NOT_NEGATIVE, "the oil system, by aperture"),
     "block_cost": Number("USD/W", NOT_NEGATIVE, "the power block, by gross_power"),
     "dry_unit_cost": Number("USD", NOT_NEGATIVE, "with cooling=dry: what each unit adds to block_cost"),
+    "storage_cost": Number("USD/J", NOT_NEGATIVE, "by the heat that the store holds"),
     "contingency": Number("", FRACTION, "on the direct cost"),
     "indirect_share": Number("", FRACTION, "engineering, project and sales tax, over the direct cost"),
     "capacity_cost": Number("USD/W", NOT_NEGATIVE, "a year's operation, by gross_power"),
@@ -133,8 +147,20 @@ OPTIONS: dict[str, Parameter] = {
         "how the heat is rejected",
         {"dry": {"dry_units": 15.0, "dry_unit_cost": (1.160 - 0.940) * 50e6 / 15}},
     ),
+    # Assumed for given piping: headers 600 m long at 2 m/s, which lose 5 W/m² when hot.
+    "piping": Choice(
+        ("sized", "given"),
+        "where the headers' pressure drop, heat loss and mass come from",
+        {
+            "sized": {"pipe_velocity": 2.0, "insulation_factor": 1.0}
+            | dict.fromkeys(("header_mass", "header_loss_coefficient", "header_dp")),
+            "given": {"header_mass": 1.6, "header_loss_coefficient": 0.015, "header_dp": 3e5} | dict.fromkeys(PIPING),
+        },
+    ),
     "cycle": Choice(("map", "full"), "the steam cycle as its reduced map, or with all its equations"),
     "segments": Count(1, 200, "into which a loop's receiver is divided"),
     "integrator": Choice(("fixed", "adaptive"), "how the time steps are chosen"),
-    "step": Number("s", (10, 3600), "the longest fixed step by day; twice this by night", continuous=False),
+    "step": Number(
+        "s", (10, 3600), "the longest fixed step by day; twice this by night, with no store", continuous=False
+    ),
 }

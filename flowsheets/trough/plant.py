@@ -1,4 +1,4 @@
-"""A trough plant without storage: one circuit of oil through pump, field and power block."""
+"""A trough plant: one circuit of oil through pump, field and power block, with or without a store."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from cspmodels import FRACTION, NOT_NEGATIVE, Component, Equations, Flowsheet, Trajectory, Variable
+from cspmodels import FRACTION, NOT_NEGATIVE, Component, Equations, Expr, Flowsheet, Trajectory, Variable
 from cspmodels.components import Ambient, FieldControl, FreezeProtection, PowerBlock, Pump, TroughField
 from cspmodels.flowsheets.trough.cooled_cycle import WetCooledCycle
 from cspmodels.media import Medium
@@ -58,18 +58,38 @@ class TroughPlant(Flowsheet):
         self.block = self.add(PowerBlock("block", cycle))
         self.control = self.add(FieldControl("control", self.field))
         self.freeze_heater = self.add(FreezeProtection("freeze_heater"))
-        self.connect(self.pump, self.field, self.block, self.pump, medium=htf)
+        self.connect(self.pump, self.field, self._add_user(htf), self.pump, medium=htf)
         self.connect(self.freeze_heater.surface, self.field.cold_header.surface)
         self.connect(self.control.focus, self.field.loop.focus)
         self.free(self.field.loop.focus)
         self.fix({self.pump.inlet.p: htf.nominal[0]})  # the expansion vessel's
 
+    def _add_user(self, htf: Medium) -> Component:
+        """What the field's hot fluid goes to."""
+        return self.block
+
+    def _flow_rules(self, on_offer: Expr) -> Equations:
+        """How much the field may deliver, given the heat that it could."""
+        yield "pump's size", self.pump.rated_flow, self.maximum_load * self.block.rated_flow
+        yield "most flow", self.control.most_flow, self.pump.rated_flow * self.block.flow_wanted
+        yield "supply", self.block.supply, on_offer
+
+    def _own_use(self) -> Expr:
+        block = self.block
+        return block.pump_power + block.cooling_power + self.pump.power + self.freeze_heater.heat + self.other_load
+
+    def _initial(self) -> dict[Any, Any]:
+        return {self.block.warmth: 0.0}
+
+    def _steps(self, step: float, dni: np.ndarray, interval: float) -> Any:
+        # The hour after sundown still belongs to the day, for the field then cools fastest.
+        lit = np.convolve(dni > 0, np.ones(1 + round(3600 / interval)))[: len(dni)] > 0
+        return np.where(lit, step, 2 * step)
+
     def equations(self) -> Equations:
         field, optics, block, ambient = self.field, self.field.loop.optics, self.block, self.ambient
-        yield "most flow", self.control.most_flow, self.pump.rated_flow * block.flow_wanted
-        yield "supply", block.supply, field.absorbable - field.receiver_loss - field.header_loss
+        yield from self._flow_rules(field.absorbable - field.receiver_loss - field.header_loss)
         yield "start", block.start_temperature, self.control.outlet_temperature - self.start_margin
-        yield "pump's size", self.pump.rated_flow, self.maximum_load * block.rated_flow
         yield "pump's command", self.pump.load, self.control.flow / self.pump.rated_flow
         yield "heater's size", self.freeze_heater.capacity, self.freeze_heater_capacity * field.aperture
         for name, (low, high) in self._air.items():
@@ -81,15 +101,14 @@ class TroughPlant(Flowsheet):
         yield "angle", self.after_angle, self.after_shading * optics.modifier * optics.end_factor
         tracking = self.tracking_power * field.aperture * optics.deployed
         auxiliaries = self.fixed_load * self.rated_power + self.auxiliary_load * block.gross_power
-        own_use = block.pump_power + block.cooling_power + self.pump.power + self.freeze_heater.heat + self.other_load
         yield "other loads", self.other_load, tracking + auxiliaries
-        yield "net power", self.net_power, block.gross_power - own_use
+        yield "net power", self.net_power, block.gross_power - self._own_use()
 
     def run(self, weather: Weather, *, step: float | None = 1800.0, start_temperature: Any = None) -> Trajectory:
         """Simulate the plant through the weather, from a cold power block and a field at `start_temperature`.
 
         That is by default 200 °C, or what the freeze protection holds if that is more.
-        `step` is the longest fixed step in seconds, which is doubled through the night. With None, steps are adaptive.
+        `step` is the longest fixed step in seconds, doubled by night if there is no store; None for adaptive ones.
         """
         data, field = weather.data, self.field
         if start_temperature is None:
@@ -97,9 +116,9 @@ class TroughPlant(Flowsheet):
         times = weather.step * np.arange(len(data) + 1.0)
         inputs = {getattr(self.ambient, name): data[name].to_numpy() for name in Ambient.INPUTS}
         outlets = [field.cold_header.outlet, *(segment.outlet for segment in field.loop.segments), field.outlet]
-        initial = {self.block.warmth: 0.0} | {outlet.T: start_temperature for outlet in outlets}
+        initial = self._initial() | {outlet.T: start_temperature for outlet in outlets}
         if step is None:
             return self.simulate(times, inputs, initial=initial, tolerance=1e-4)
-        # The hour after sundown still belongs to the day, for the block is then using up the field's heat.
-        lit = np.convolve(inputs[self.ambient.dni] > 0, np.ones(1 + round(3600 / weather.step)))[: len(data)] > 0
-        return self.simulate(times, inputs, initial=initial, step=np.where(lit, step, 2 * step))
+        return self.simulate(
+            times, inputs, initial=initial, step=self._steps(step, inputs[self.ambient.dni], weather.step)
+        )

@@ -47,10 +47,12 @@ PADILLA = {
     "fixed_load": 0.0,
     "auxiliary_load": 0.0,
     "extra_heat_capacity": 0.0,
-    # Assumed, as the source gives none: headers 600 m long at 2 m/s, which lose 5 W/m² when hot.
-    "header_mass": 1.6,
-    "header_loss_coefficient": 0.015,
-    "header_dp": 3e5,
+    # Sections 5.2 and 5.3.
+    "piping": "sized",
+    "pipe_velocity": 2.0,
+    "insulation_factor": 1.0,
+    "storage_hours": 0.0,  # table 6.2
+    # Assumed.
     "fill_temperature": ZERO_CELSIUS + 340,
     "freeze_heater_capacity": 15.0,
     # Assumed, as the source gives none: the defaults of NREL's SAM.
@@ -89,7 +91,7 @@ PADILLA = {
 }
 
 #: The same plant as NREL's SAM (PySAM 7.1) has it: its "Luz LS-3" and "Solel UVAC 3", and its defaults.
-SAM = PADILLA | {
+SAM = {key: value for key, value in PADILLA.items() if key not in ("pipe_velocity", "insulation_factor")} | {
     "mirror_cleanliness": 0.97,
     "intercept": 0.99 * 0.98 * 0.99 * 0.971 * 0.98,
     "aperture_share": 545 / (99 * 5.76),
@@ -102,6 +104,8 @@ SAM = PADILLA | {
     "glass_emittance": 0.86,
     "mirror_emittance": 0.0,  # SAM's receiver sees only the sky
     "extra_heat_capacity": 4.5 * 3600,
+    "piping": "given",
+    "header_dp": 3e5,  # assumed
     # Calibrated to SAM's own piping loss for this field: 0.217 MW, at 320 K above the air.
     "header_loss_coefficient": 0.217e6 / 320 / 287760,
     # Calibrated to the heat that SAM's field gives up as it cools by night, 0.87 MWh/K.

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from cspmodels import CspError, Expr, Link, Map, Trajectory
-from cspmodels.components import PowerBlock
+from cspmodels import CspError, Expr, Link, Map, Solution, Trajectory
+from cspmodels.components import FieldPiping, IndirectStore, PowerBlock, Store
 from cspmodels.core.links import Formula
 from cspmodels.economics import capital_cost, levelized_cost
 from cspmodels.flowsheets.parameters import Given
 from cspmodels.flowsheets.ready import Outcome, Ready
 from cspmodels.flowsheets.sizing import Sizer
-from cspmodels.flowsheets.trough import accounts, receivers
+from cspmodels.flowsheets.trough import accounts, piping, receivers
 from cspmodels.flowsheets.trough.cooled_cycle import DryCooledCycle, WetCooledCycle
-from cspmodels.flowsheets.trough.parameters import BLOCK, COSTS, OPTIONS, PLANT, WET
+from cspmodels.flowsheets.trough.parameters import BLOCK, COSTS, OPTIONS, PIPING, PLANT, STORAGE, WET
 from cspmodels.flowsheets.trough.plant import TroughPlant
 from cspmodels.flowsheets.trough.presets import PADILLA, SAM
+from cspmodels.flowsheets.trough.storage import StoragePlant
 from cspmodels.media import fluid
 from cspmodels.symbolic import ZERO_CELSIUS
 
@@ -26,8 +28,8 @@ YEAR = 8760  # hours
 
 
 class Trough(Ready):
-    summary = "A 50 MWe parabolic trough plant without storage, run through a year of weather and priced"
-    parameters = PLANT | receivers.TUBE | BLOCK | WET | COSTS | OPTIONS
+    summary = "A 50 MWe parabolic trough plant, with or without storage, run through a year of weather and priced"
+    parameters = PLANT | receivers.TUBE | BLOCK | WET | PIPING | STORAGE | COSTS | OPTIONS
     presets = {"padilla2011": PADILLA, "sam": SAM}
     results = (
         "hours",
@@ -43,16 +45,27 @@ class Trough(Ready):
         "lcoe_nominal_usd_kWh",
         "balance_error",
     )
-    structure = ("cycle", "segments", "fluid", "cooling", "annulus", "axial_exchange", "shading")
+    structure = ("cycle", "segments", "fluid", "cooling", "annulus", "axial_exchange", "shading", "piping", "storage")
     default_weather = "daggett"
 
     def __init__(
-        self, cycle: str, segments: int, htf: Any, cooling: str, annulus: str, axial_exchange: str, shading: str
+        self,
+        cycle: str,
+        segments: int,
+        htf: Any,
+        cooling: str,
+        annulus: str,
+        axial_exchange: str,
+        shading: str,
+        pipes: str,
+        storage: str | None,
     ) -> None:
         self.reduced, self.segments, self.htf = cycle == "map", segments, fluid(htf)
         self.loop = receivers.keywords(annulus, axial_exchange) | {"finite_rows": shading == "finite"}
         self.cycle = (WetCooledCycle if cooling == "wet" else DryCooledCycle)("", self.htf)
         self.sizer = Sizer(self.cycle)
+        self.piping = FieldPiping("piping", self.htf) if pipes == "sized" else None
+        self.make_plant = partial(StoragePlant, kind=storage) if storage else TroughPlant
         self.plant: TroughPlant | None = None
 
     def configure(self, given: Given) -> TroughPlant:
@@ -68,7 +81,9 @@ class Trough(Ready):
             cycle = (
                 Map("cycle", self.cycle, inputs, PowerBlock.OUTPUTS, self.cycle.DEGREES) if self.reduced else self.cycle
             )
-            self.plant = TroughPlant("", self.htf, cycle, segments=self.segments, air=self.cycle.AIR, loop=self.loop)
+            self.plant = self.make_plant(
+                "", self.htf, cycle, segments=self.segments, air=self.cycle.AIR, loop=self.loop
+            )
         elif self.reduced:
             self.plant.block.cycle.refit()
         plant = self.plant
@@ -86,22 +101,26 @@ class Trough(Ready):
                 plant.pump.curve_intercept: -0.4,  # Padilla 2011, eq. 5.13
             }
         )
+        if self.piping:
+            piping.size(self.piping, given, design.link("outlet.T"), plant.field)
+        if isinstance(plant, StoragePlant):
+            _size_store(plant.store, given, design)
         return plant
 
     def evaluate(self, given: Given, weather: Weather | None) -> Outcome:
         assert weather is not None
         plant, fixed = self.configure(given), given.values["integrator"] == "fixed"
         year = plant.run(weather, step=given.values["step"] if fixed else None)
-        series = accounts.series(year, weather)
+        books = accounts.Accounts(year, weather, isinstance(plant, StoragePlant))
         warnings = list(year.warnings)
         if year.halved_steps:
             warnings.append(f"{year.halved_steps} of the fixed steps failed, and were taken in shorter parts.")
-        if series["cooling_MW"].min() * 1e6 < -0.005 * given.values["gross_power"]:
+        if books.series["cooling_MW"].min() * 1e6 < -0.005 * given.values["gross_power"]:
             warnings.append(
                 "The cycle's map cannot follow the fans of so large a cooler. Shrink it, or set cycle=full."
             )
         results: dict[str, Link | float] = {"hours": weather.hours, "dni_kWh_m2": weather.dni_kWh_m2}
-        results |= _totals(year, given, weather.hours) | {"balance_error": accounts.balance_error(year)}
+        results |= _totals(year, given, weather.hours) | {"balance_error": books.balance_error()}
         if weather.hours < YEAR:
             warnings.append(
                 f"The weather covers {weather.hours:g} hours; the cost of energy takes the year to be like them."
@@ -109,7 +128,20 @@ class Trough(Ready):
         if float(results["net_energy_GWh"]) <= 0:
             warnings.append("The plant uses more electricity than it makes, so its energy has no cost to give.")
             del results["lcoe_real_usd_kWh"], results["lcoe_nominal_usd_kWh"]
-        return Outcome(results, warnings, series, accounts.waterfall(year))
+        return Outcome(results, warnings, books.series, books.waterfall())
+
+
+def _size_store(store: Store, given: Given, design: Solution) -> None:
+    hours, step = given.values["storage_hours"], given.values["step"]
+    if given.values["storage"] == "thermocline" and hours < 2 * step / 3600:
+        raise CspError(
+            f"A thermocline of {hours:g} hours needs steps of at most {hours * 1800:g} s. Set a shorter step."
+        )
+    store.fix({"hours": given.links["storage_hours"], "rated_heat": design.link("heat_input")})
+    store.fix({"hot_temperature": given.links["outlet_temperature"], "cold_temperature": design.link("outlet.T")})
+    store.fix({"response_time": max(900, 0.42 * step)})
+    if isinstance(store, IndirectStore):
+        store.fix({"approach": given.links["storage_approach"]})
 
 
 def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
@@ -117,6 +149,7 @@ def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
         years = 1 if hours in (YEAR, YEAR + 24) else hours / YEAR
         direct = (of["site_cost"] + of["field_cost"] + of["htf_cost"]) * of["aperture"] + of["block_cost"] * of["rated"]
         direct += of.get("dry_units", 0) * of.get("dry_unit_cost", 0)
+        direct += of.get("capacity", 0) * of.get("storage_cost", 0)
         investment = capital_cost(direct, contingency=of["contingency"], indirect_share=of["indirect_share"])
         annual_cost = of["capacity_cost"] * of["rated"] + of["generation_cost"] * of["net"] / years
         terms: dict[str, Any] = {
@@ -144,6 +177,8 @@ def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
     }
     arguments = {name: year.link(path, integrated=True) for name, path in integrals.items()}
     arguments |= {"aperture": year.link("field.aperture"), "rated": given.links["gross_power"]}
+    if "storage" in given.values:
+        arguments["capacity"] = year.link("store.capacity")
     return Formula(
         formulas, arguments | {name: given.links[name] for name in (*COSTS, "dry_units") if name in given.links}
     ).results
