@@ -1,0 +1,118 @@
+from __future__ import annotations
+
+import functools
+import itertools
+import math
+from typing import Any, NamedTuple
+
+import casadi as ca
+
+from cspmodels import FRACTION, NOT_NEGATIVE, POSITIVE, Equations, Flowsheet, Limit, Limits, Variable
+from cspmodels.components.direct_steam.two_phase_pipe import TwoPhasePipe
+from cspmodels.correlations import smooth_max
+from cspmodels.correlations.friction import tube_reynolds
+from cspmodels.errors import CspError
+from cspmodels.symbolic import ZERO_CELSIUS, clip
+
+
+class TubeSteel(NamedTuple):
+    """A steel whose conductivity, W/(m K), is `conductivity` + `slope` t, with t in °C. `limit` is in K."""
+
+    name: str
+    conductivity: float
+    slope: float
+    limit: float
+
+
+# The limits are UC3M's (2013, section 5.4.1). The conductivities are assumed: lines through handbook figures.
+SA_192 = TubeSteel("SA-192", 58.0, -0.036, ZERO_CELSIUS + 510)
+TP304H = TubeSteel("TP304H", 14.7, 0.015, ZERO_CELSIUS + 760)
+
+
+class BoilingSegment(TwoPhasePipe):
+    """A short length of heated tubes, in any of water's states (UC3M 2013, sections 4.2.1-4.2.3).
+
+    `wall_temperature` is the outer wall's, as a mean round the tube and along it. `peak_temperature` is that at the
+    hotter end, where the heat flux is `peaking` times the mean; above the steel's limit it gives a warning.
+    """
+
+    outer_diameter = Variable("m", nominal=0.03, bounds=POSITIVE)
+    peaking = Variable(default=1.0, bounds=(1.0, 10.0))
+    heat = Variable("W", nominal=1e6)
+    bore_temperature = Variable("K", nominal=550.0, bounds=POSITIVE)
+    wall_temperature = Variable("K", nominal=550.0, bounds=POSITIVE)
+    peak_temperature = Variable("K", nominal=550.0)
+
+    def __init__(self, name: str, *, steel: TubeSteel = TP304H, **fixed: Any) -> None:
+        super().__init__(name, **fixed)
+        if not isinstance(steel, TubeSteel):
+            raise CspError(f"steel must be a TubeSteel, such as TP304H, not {steel!r}.")
+        self.steel = steel
+
+    def equations(self) -> Equations:
+        flow, T_bore = self._flow(), self.bore_temperature
+        per_metre = self.heat / (self.tubes * self.length)
+        # The clip keeps the conductivity positive at a solver's wilder guesses.
+        k = self.steel.conductivity + self.steel.slope * clip(T_bore - ZERO_CELSIUS, 0, 1000)
+        across_wall = per_metre * ca.log(self.outer_diameter / self.diameter) / (2 * math.pi * k)
+        hotter_end = smooth_max(self.inlet.T, self.outlet.T, 0.5)
+        yield from self._balances(flow)
+        yield "film", T_bore, flow.T + per_metre / (math.pi * self.diameter * flow.film(T_bore))
+        yield "wall", self.wall_temperature, T_bore + across_wall
+        yield "peak", self.peak_temperature, hotter_end + self.peaking * (self.wall_temperature - flow.T)
+
+    def limits(self) -> Limits:
+        yield from super().limits()
+        steel, inlet, celsius = self.steel, self.inlet, self.peak_temperature - ZERO_CELSIUS
+        too_hot = f"the wall reaches {{:.0f}} °C, above the {steel.limit - ZERO_CELSIUS:.0f} °C that {steel.name} bears"
+        Re = tube_reynolds(inlet.m / self.tubes, self.diameter, inlet.medium.mu(inlet.p, inlet.h))
+        yield Limit(self.outer_diameter - self.diameter - 1e-5, "outer_diameter must be larger than diameter")
+        yield Limit(steel.limit - self.peak_temperature, too_hot, celsius, fatal=False)
+        yield Limit(Re - 2300, "the flow is laminar, at Re = {:.0f}, and the film is overrated", Re, fatal=False)
+
+
+class BoilingTube(Flowsheet):
+    """Heated `tubes` side by side, in `segments` of equal length. Boiling may begin and end anywhere along them.
+
+    The variables are a `BoilingSegment`'s, for the whole length. The segments share the `heat` equally; or, if it is
+    not `even`, each one's `heat` or `wall_temperature` is left for you to fix or connect.
+    """
+
+    length = Variable("m", nominal=10.0, bounds=POSITIVE)
+    diameter = Variable("m", nominal=0.02, bounds=POSITIVE)
+    outer_diameter = Variable("m", nominal=0.03, bounds=POSITIVE)
+    tubes = Variable(default=1.0, bounds=POSITIVE)
+    rise = Variable("m", nominal=10.0, default=0.0)
+    roughness = Variable("m", default=4.6e-5, bounds=NOT_NEGATIVE)
+    fittings = Variable(default=0.0, bounds=NOT_NEGATIVE)
+    loss_factor = Variable(default=1.0, bounds=FRACTION)
+    peaking = Variable(default=1.0, bounds=(1.0, 10.0))
+    heat = Variable("W", nominal=1e7)
+    dp = Variable("Pa", nominal=1e5)
+    peak_temperature = Variable("K", nominal=550.0)
+
+    SHARED = ("diameter", "outer_diameter", "tubes", "roughness", "loss_factor", "peaking")
+    DIVIDED = ("length", "rise", "fittings")
+
+    def __init__(
+        self, name: str, *, segments: int = 10, steel: TubeSteel = TP304H, even: bool = True, **fixed: Any
+    ) -> None:
+        super().__init__(name, **fixed)
+        self.steel, self._even = steel, even
+        free = dict.fromkeys(self.SHARED + self.DIVIDED)
+        self.segments = self.declare_many("segment", segments, lambda: BoilingSegment("", steel=steel, **free))
+        self.inlet, self.outlet = self.segments[0].inlet, self.segments[-1].outlet
+        for first, second in itertools.pairwise(self.segments):
+            self.connect(first, second)
+
+    def equations(self) -> Equations:
+        segments = self.segments
+        for segment in segments:
+            for name in self.SHARED:
+                yield f"{segment.name}'s {name}", getattr(segment, name), getattr(self, name)
+            for name in self.DIVIDED + ("heat",) * self._even:
+                yield f"{segment.name}'s {name}", getattr(segment, name), getattr(self, name) / len(segments)
+        if not self._even:
+            yield "heat", self.heat, sum(segment.heat for segment in segments)
+        yield "pressure", self.dp, self.inlet.p - self.outlet.p
+        yield "peak", self.peak_temperature, functools.reduce(ca.fmax, (s.peak_temperature for s in segments))

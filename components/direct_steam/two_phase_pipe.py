@@ -1,0 +1,77 @@
+from __future__ import annotations
+
+import math
+
+import casadi as ca
+
+from cspmodels import (
+    FRACTION,
+    NOT_NEGATIVE,
+    POSITIVE,
+    Component,
+    Equations,
+    Expr,
+    Inlet,
+    Limit,
+    Limits,
+    Outlet,
+    Variable,
+)
+from cspmodels.correlations import smooth_max
+from cspmodels.correlations.boiling import BoilingFlow
+from cspmodels.symbolic import GRAVITY
+
+#: The G² v / p at which a flow counts as choked. It is 1 at the isothermal speed of sound, so this is 0.7 of that.
+CHOKED = 0.5
+
+
+class TwoPhasePipe(Component):
+    """Equal, steady pipes side by side, for water, steam or their mixture (UC3M 2013, section 4.4).
+
+    The pressure falls by friction, static head and acceleration. The first two are taken at the mean of the two ends'
+    states, which is exact for a liquid and for a gas at one temperature. A flow that would choke is refused.
+    """
+
+    inlet = Inlet()
+    outlet = Outlet()
+    length = Variable("m", nominal=10.0, bounds=POSITIVE)
+    diameter = Variable("m", nominal=0.02, bounds=POSITIVE)  # inside
+    tubes = Variable(default=1.0, bounds=POSITIVE)
+    rise = Variable("m", nominal=10.0, default=0.0)  # of the outlet over the inlet
+    roughness = Variable("m", default=4.6e-5, bounds=NOT_NEGATIVE)  # commercial steel
+    fittings = Variable(default=0.0, bounds=NOT_NEGATIVE)  # the sum of their loss coefficients K
+    loss_factor = Variable(default=1.0, bounds=FRACTION)  # at 0 the pressure stays as it is, and height does not count
+    heat = Variable("W", nominal=1e6, default=0.0)
+    dp = Variable("Pa", nominal=1e4)
+
+    def equations(self) -> Equations:
+        yield from self._balances(self._flow())
+
+    def _flow(self) -> BoilingFlow:
+        inlet, outlet = self.inlet, self.outlet
+        p, h = (inlet.p + outlet.p) / 2, (inlet.h + outlet.h) / 2
+        return BoilingFlow(inlet.medium, inlet.m / self.tubes, p, h, self.diameter)
+
+    def _balances(self, flow: BoilingFlow) -> Equations:
+        inlet, outlet = self.inlet, self.outlet
+        friction = flow.friction(self.length, self.roughness, self.fittings)
+        head = flow.density() * GRAVITY * self.rise
+        acceleration = self._mass_flux**2 * (1 / outlet.rho - 1 / inlet.rho)
+        # Past choking there is no root. The floor leaves one, so that the limit can say what is wrong.
+        floor = self.loss_factor * self._mass_flux * ca.sqrt(inlet.p / inlet.rho / CHOKED)
+        yield "mass", outlet.m, inlet.m
+        yield "energy", outlet.h, inlet.h + self.heat / inlet.m - self.loss_factor * GRAVITY * self.rise
+        yield "losses", self.dp, self.loss_factor * (friction + head + acceleration)
+        yield "pressure", outlet.p, smooth_max(inlet.p - self.dp, floor, 100)
+
+    @property
+    def _mass_flux(self) -> Expr:
+        return self.inlet.m / (self.tubes * math.pi / 4 * self.diameter**2)
+
+    def limits(self) -> Limits:
+        inlet, critical = self.inlet, self.inlet.two_phase.p_critical
+        short = (self.outlet.p - inlet.p + self.dp) / 1e5
+        choking = "the flow chokes: {:.3g} bar cannot drive it through. It needs more pressure, or more flow area"
+        yield Limit(-short, choking, inlet.p / 1e5)
+        yield Limit(self.length - ca.fabs(self.rise), "it rises or falls by more than its length")
+        yield Limit(critical - inlet.p, "water does not boil at {:.1f} bar, above its critical pressure", inlet.p / 1e5)

@@ -1,0 +1,121 @@
+"""Water in a tube, from liquid through boiling to superheat: its film, its friction and its weight."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import casadi as ca
+
+from cspmodels.correlations.central_receiver import nusselt_dittus_boelter
+from cspmodels.correlations.friction import tube_pressure_drop, tube_reynolds
+from cspmodels.correlations.smooth import smooth_max, smooth_min, smooth_step
+from cspmodels.errors import CspError
+from cspmodels.media.base import Medium
+from cspmodels.media.real_fluid import Water
+from cspmodels.symbolic import Expr
+
+#: The qualities over which the wall dries out (assumed). Chen's data end at 0.71.
+DRYOUT = (0.8, 1.0)
+#: The corners at the two ends of boiling are rounded over this much quality, so that Newton's method can pass them.
+ROUNDING = 0.02
+
+
+class Phase(NamedTuple):
+    """The properties of the liquid or of the vapour, in SI units."""
+
+    rho: Expr
+    mu: Expr
+    k: Expr
+    cp: Expr
+
+
+def water_surface_tension(T: Expr) -> Expr:
+    """N/m, from the triple point to the critical one (IAPWS 2014)."""
+    tau = ca.fmax(1 - T / 647.096, 1e-4)  # it is divided by
+    return 0.2358 * tau**1.256 * (1 - 0.625 * tau)
+
+
+def dittus_boelter(m: Expr, diameter: Expr, fluid: Phase) -> Expr:
+    """The film of one heated phase, W/(m² K), for Re above 1e4 and Pr from 0.7 to 160 (UC3M 2013, eq. 4.23)."""
+    Re, Pr = tube_reynolds(m, diameter, fluid.mu), fluid.cp * fluid.mu / fluid.k
+    return nusselt_dittus_boelter(Re, Pr) * fluid.k / diameter
+
+
+def forster_zuber(liquid: Phase, vapour: Phase, latent_heat: Expr, sigma: Expr, dT_sat: Expr, dp_sat: Expr) -> Expr:
+    """Nucleate boiling in a pool, W/(m² K) (UC3M 2013, eq. 4.29, which lacks the 0.00122).
+
+    `dT_sat` is the wall's superheat, and `dp_sat` the rise in vapour pressure that goes with it.
+    """
+    above = liquid.k**0.79 * liquid.cp**0.45 * liquid.rho**0.49
+    below = ca.sqrt(sigma) * liquid.mu**0.29 * (latent_heat * vapour.rho) ** 0.24
+    return 0.00122 * above / below * dT_sat**0.24 * dp_sat**0.75
+
+
+def chen(m: Expr, x: Expr, diameter: Expr, liquid: Phase, vapour: Phase, pool: Expr) -> Expr:
+    """Flow boiling on a wet wall, W/(m² K), given the `pool` boiling coefficient (UC3M 2013, eqs. 4.28-4.38).
+
+    Chen gave F and S as charts. These are Edelstein's (1984) fits to them, which have no switch at low quality.
+    """
+    inverse_Xtt = (x / (1 - x)) ** 0.9 * ca.sqrt(liquid.rho / vapour.rho) * (vapour.mu / liquid.mu) ** 0.1
+    F = (1 + ca.sqrt(inverse_Xtt)) ** 1.78
+    S = 0.9622 - 0.5822 * ca.atan(tube_reynolds(m * (1 - x), diameter, liquid.mu) * F**1.25 / 6.18e4)
+    return F * dittus_boelter(m * (1 - x), diameter, liquid) + S * pool
+
+
+class BoilingFlow:
+    """A flow `m` of water at (p, h) in one round tube, below the critical pressure.
+
+    It is always taken as a liquid and a vapour, of which one may be absent, so one set of formulas serves every state.
+
+    Attributes:
+        x: the vapour's share of the flow, from 0 to 1.
+        T: the bulk temperature.
+    """
+
+    def __init__(self, water: Medium, m: Expr, p: Expr, h: Expr, diameter: Expr) -> None:
+        if not isinstance(water, Water):
+            raise CspError(f"The boiling correlations are for Water(), not for {water.name}.")
+        self._water, self._m, self._p, self._diameter = water, m, p, diameter
+        h_bubble, h_dew = water.h_bubble(p), water.h_dew(p)
+        self._latent_heat = latent = ca.fmax(h_dew - h_bubble, 1e3)  # it vanishes at the critical point
+        states = smooth_min(h, h_bubble, ROUNDING * latent), smooth_max(h, h_dew, ROUNDING * latent)
+        self.liquid, self.vapour = (Phase(*(getattr(water, name)(p, h) for name in Phase._fields)) for h in states)
+        # Kept just inside 0 and 1, where the correlations' fractional powers have no slope.
+        self.x = smooth_min(smooth_max((h - h_bubble) / latent, 1e-12, ROUNDING), 1 - 1e-12, ROUNDING)
+        self._T_sat = water.T_sat(p)
+        self._subcooling = self._T_sat - water.T(p, states[0])
+        self.T = water.T(p, states[1]) - self._subcooling
+
+    def film(self, T_wall: Expr) -> Expr:
+        """The heat flux over T_wall − T, W/(m² K): Dittus-Boelter's in one phase, and Chen's between.
+
+        In the liquid, bubbles add their share once the wall is above saturation. Over DRYOUT the film's resistance
+        passes to the vapour's. The critical heat flux is not checked, and the wall is taken as wet all round.
+        """
+        superheat = smooth_max(T_wall - self._T_sat, 1e-6, 0.5)  # a cooler wall makes no bubbles
+        dp_sat = ca.fmax(self._water.p_sat(self._T_sat + superheat) - self._p, 1e-6)
+        sigma = water_surface_tension(self._T_sat)
+        pool = forster_zuber(self.liquid, self.vapour, self._latent_heat, sigma, superheat, dp_sat)
+        pool *= superheat / (superheat + ca.fabs(self._subcooling))  # only the superheat drives the bubbles
+        wet = chen(self._m, self.x, self._diameter, self.liquid, self.vapour, pool)
+        dry = smooth_step((self.x - DRYOUT[0]) / (DRYOUT[1] - DRYOUT[0]))
+        return 1 / ((1 - dry) / wet + dry / dittus_boelter(self._m, self._diameter, self.vapour))
+
+    def friction(self, length: Expr, roughness: Expr, fittings: Expr = 0) -> Expr:
+        """The pressure lost, Pa: along the tube by Müller-Steinhagen and Heck (1986), in `fittings` as a mixture."""
+        A, B = (
+            tube_pressure_drop(self._m, phase.rho, phase.mu, self._diameter, length, roughness)
+            for phase in (self.liquid, self.vapour)
+        )
+        x = self.x
+        root = (1 - x) / ((1 - x) ** 2 + 1e-6) ** (1 / 3)  # (1 − x)^⅓, without its infinite slope at x = 1
+        G = self._m / (math.pi / 4 * self._diameter**2)
+        volume = x / self.vapour.rho + (1 - x) / self.liquid.rho
+        return (A + 2 * (B - A) * x) * root + B * x**3 + fittings * G * ca.fabs(G) * volume / 2
+
+    def density(self) -> Expr:
+        """What the tube holds, kg/m³, with the vapour slipping past the liquid as Zivi (1964) has it."""
+        ratio = self.vapour.rho / self.liquid.rho
+        void = self.x / (self.x + (1 - self.x) * ratio ** (2 / 3))
+        return void * self.vapour.rho + (1 - void) * self.liquid.rho
