@@ -38,6 +38,7 @@ class Report:
         tables: further tables, by name.
         figures: functions that each draw one figure and return it, by name.
         optimum: after `optimize`, how the search went.
+        differentiated: the name of the result that `gradient` is of.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Report:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict, repr=False, compare=False)
     figures: dict[str, Callable[[], Figure]] = field(default_factory=dict, repr=False, compare=False)
     optimum: Optimum | None = None
+    differentiated: str | None = None
 
     def to_json(self) -> str:
         """The parameters, results, gradient and warnings as one JSON object, with what was run."""

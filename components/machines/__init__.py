@@ -1,1 +1,1 @@
-"""Pumps, turbines and generators."""
+"""Pumps, compressors, turbines and generators."""

@@ -21,6 +21,7 @@ from cspmodels.components import (
     Valve,
 )
 from cspmodels.components.exchangers.zoned_feedwater_heater import ZonedFeedwaterHeater
+from cspmodels.components.machines.compression import Compression
 from cspmodels.core.component import whole_number
 from cspmodels.core.node import Node
 from cspmodels.media import Water
@@ -68,7 +69,7 @@ class SteamGenerator:
     steam: Node  # delivers the live steam
     reheater: Node | None
     heats: list[Variable]  # which sum to the cycle's heat input
-    pumps: list[Pump] = field(default_factory=list)
+    pumps: list[Compression] = field(default_factory=list)
     to_condenser: list[Outlet] = field(default_factory=list)
 
 

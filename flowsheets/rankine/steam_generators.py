@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cspmodels import POSITIVE, CspError, Inlet, Limits, Outlet, Variable
-from cspmodels.components import Heater, HeatExchanger, Mixer, Pump, Splitter
+from cspmodels import POSITIVE, CspError, Inlet, Outlet, Variable
+from cspmodels.components import Heater, HeatExchanger, Mixer, Splitter
+from cspmodels.components.machines.compressor import Compressor
 from cspmodels.correlations import smooth_max
 from cspmodels.flowsheets.rankine.regenerative import SteamGenerator
 from cspmodels.media import Medium, Water
@@ -112,18 +113,11 @@ def _add_once_through(cycle: SteamCycle) -> HeatExchanger:
     return boiler
 
 
-class _Circulator(Pump):
-    """A pump for a dense fluid that may be vapour."""
-
-    def limits(self) -> Limits:
-        return iter(())
-
-
 def _reheat_by_steam(cycle: SteamCycle, feed: Inlet, steam: Outlet, heat: Variable) -> SteamGenerator:
     """Some live steam heats the reheater, and then joins the feedwater."""
     reheater, back = cycle._add_reheater(sections=3), cycle.add(Mixer("feed_mixer"))
     # Figure 26 lets a stream at 346.5 bar into one at 366. This makes good the difference.
-    circulator = cycle.add(_Circulator("circulator", curve_intercept=1.0))
+    circulator = cycle.add(Compressor("circulator"))
     cycle.connect(steam, cycle.htf_supply)
     cycle.connect(reheater.hot, circulator, back.inlets[1])
     cycle.connect(back, feed)

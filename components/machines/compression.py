@@ -1,0 +1,53 @@
+from __future__ import annotations
+
+from cspmodels import (
+    EFFICIENCY,
+    NOT_NEGATIVE,
+    Component,
+    Equations,
+    Inlet,
+    Limit,
+    Limits,
+    Outlet,
+    Shaft,
+    Sizes,
+    Variable,
+)
+from cspmodels.correlations import smooth_max
+
+
+class Compression(Component):
+    """What pumps and compressors share: an adiabatic rise to whatever pressure the circuit asks for.
+
+    The isentropic efficiency falls away from the rated flow along a parabola (Padilla 2011, eqs. 4.64-4.67), whose
+    relative value at no flow is `curve_intercept`.
+    """
+
+    inlet = Inlet()
+    outlet = Outlet()
+    shaft = Shaft()
+    efficiency = Variable(nominal=0.75, bounds=EFFICIENCY)  # at the rated flow
+    power = Variable("W", nominal=1e5)
+    rated_flow = Variable("kg/s", bounds=NOT_NEGATIVE)
+    load = Variable(default=1.0)
+    curve_intercept = Variable(default=0.0, bounds=(-1.0, 1.0))
+
+    _noun: str
+
+    def equations(self) -> Equations:
+        inlet, outlet = self.inlet, self.outlet
+        ideal_rise = inlet.medium.h_isentropic(inlet.p, inlet.h, outlet.p) - inlet.h
+        # The floor (assumed) keeps the efficiency positive at flows for which the parabola was not made.
+        part_load = smooth_max(1 - (1 - self.curve_intercept) * (1 - self.load) ** 2, 0.1, 0.05)
+        yield "mass", outlet.m, inlet.m
+        yield "load", inlet.m, self.load * self.rated_flow
+        yield "efficiency", outlet.h, inlet.h + ideal_rise / (self.efficiency * part_load)
+        yield "power", self.power, inlet.m * (outlet.h - inlet.h)
+        yield "shaft", self.shaft.power, self.power
+
+    def limits(self) -> Limits:
+        rise = (self.outlet.p - self.inlet.p) / 1e5
+        yield Limit(rise, f"the pressure falls across the {self._noun}, by {{:.3g}} bar")
+
+    def sizes(self) -> Sizes:
+        yield self.rated_flow, [self.load]
