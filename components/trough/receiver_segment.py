@@ -10,7 +10,9 @@ from cspmodels.components.plant.ambient import Ambient
 from cspmodels.components.trough.receiver_tube import ReceiverTube
 from cspmodels.components.trough.receiver_wall import ReceiverWall
 from cspmodels.correlations import nusselt_tube, tube_pressure_drop
+from cspmodels.correlations.boiling import BoilingFlow
 from cspmodels.correlations.friction import tube_reynolds
+from cspmodels.media import Water
 
 
 class ReceiverSegment(Component):
@@ -20,6 +22,9 @@ class ReceiverSegment(Component):
     and glass temperatures are the first one's. With a `heated_length`, that of the whole receiver, the fluid's film
     is corrected for the entrance and for the wall's temperature, and is fully turbulent from Re = 3,000, not 10,000.
     Those matter in a test rig, but not in a field.
+
+    `Water` in a tube with no plug may boil, with a `BoilingFlow`'s film and friction. The mass is still fixed, so such
+    a receiver is right when steady, but knows no swell or shrink.
     """
 
     inlet = Inlet()
@@ -54,15 +59,22 @@ class ReceiverSegment(Component):
         T_f = outlet.T + (inlet.T - outlet.T) * (0.5 * inlet.m**2 / (inlet.m**2 + 0.02**2))
         mu = medium.mu(outlet.p, outlet.h)
         steel = ca.log(tube.absorber_outer_diameter / D) / (2 * math.pi) / tube.steel_conductivity_at(outlet.T)
+        boiling = None
+        if isinstance(medium, Water) and plug is None:
+            boiling = BoilingFlow(medium, inlet.m, (inlet.p + outlet.p) / 2, (inlet.h + outlet.h) / 2, D)
         for key, wall in self.walls.items():
             T_a = wall.absorber_temperature
+            film = math.pi * D * boiling.film(T_a - steel * wall.to_fluid) if boiling else self._film(T_a)
             yield f"sunlight on {key}", wall.sunlight, self.sunlight
-            yield f"film of {key}", wall.to_fluid, (T_a - T_f) / (1 / self._film(T_a) + steel)
+            yield f"film of {key}", wall.to_fluid, (T_a - T_f) / (1 / film + steel)
 
         def total(name: str) -> Expr:
             return L * sum(tube.shares[key] * getattr(wall, name) for key, wall in self.walls.items())
 
-        dp = tube_pressure_drop(inlet.m, outlet.rho, mu, D, L, tube.roughness, self.fittings, plug=plug)
+        if boiling:
+            dp = boiling.friction(L, tube.roughness, self.fittings)
+        else:
+            dp = tube_pressure_drop(inlet.m, outlet.rho, mu, D, L, tube.roughness, self.fittings, plug=plug)
         yield "mass", outlet.m, inlet.m
         yield "pressure", outlet.p, inlet.p - dp
         yield "fluid", self.fluid_mass * der(outlet.h), inlet.m * (inlet.h - outlet.h) + total("to_fluid")
