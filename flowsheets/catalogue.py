@@ -103,6 +103,7 @@ def run(
         parameters=given.reported(),
         results={key: float(outcome.results[key]) for key in kind.results if key in outcome.results},
         gradient=dict(slopes),
+        differentiated=gradient,
         warnings=[*(weather.warnings if weather else ()), *outcome.warnings],
         weather=weather.source if weather else None,
         series=outcome.series,

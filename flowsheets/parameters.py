@@ -23,7 +23,7 @@ class Number:
     sets: tuple[str, ...] = ()
     #: False for a setting of the solver, with respect to which no result has a derivative.
     continuous: bool = True
-    #: For the size of a part that 0 leaves out, whatever the bounds: the further parameters that come with the part.
+    #: For the size of a part that 0 leaves out, whatever the bounds: values that come with the part, as a Choice's do.
     optional: Mapping[str, Any] | None = None
 
     def accept(self, name: str, value: Any) -> float | Link:
@@ -93,7 +93,7 @@ class Given(Inputs):
             if isinstance(kind := parameters[name], Choice) and kind.accept(name, value) != preset.get(name):
                 values |= kind.implied(value)
             elif isinstance(kind, Number) and kind.optional and float(kind.accept(name, value)):
-                values = {**kind.optional, **values}
+                values |= kind.optional
         values = {name: value for name, value in values.items() if value is not None}
         if idle := [name for name in own if name not in values]:
             raise CspError(f"{idle[0]} has no part in this preset, with these choices.")

@@ -32,6 +32,8 @@ class HeatExchanger(SurfaceExchanger):
     over its rated flow, and both pressure losses follow it. With `variable_area`, off-design keeps the design's
     specification and lets UA follow it.
 
+    `effectiveness` is the heat over the most that either stream could take or give between the inlet temperatures.
+
     With a `metal_mass`, half of the metal stands at each outlet's temperature and delays it. That holds the right heat
     where the streams' capacity rates are alike, and needs outlets that are not wet.
     """
@@ -45,7 +47,14 @@ class HeatExchanger(SurfaceExchanger):
     cold_end_difference = Variable("delta_K", nominal=20.0)
 
     def __init__(
-        self, name: str, *, sections: int = 4, variable_area: bool = False, metal_mass: Any = None, **fixed: Any
+        self,
+        name: str,
+        *,
+        sections: int = 4,
+        variable_area: bool = False,
+        metal_mass: Any = None,
+        effectiveness: Any = None,
+        **fixed: Any,
     ) -> None:
         super().__init__(name)
         self._sections, self._variable_area = whole_number(sections, "sections"), variable_area
@@ -60,6 +69,10 @@ class HeatExchanger(SurfaceExchanger):
                 self._leaving[side] = self.declare(f"{side.name}_leaving", Variable("J/kg", nominal=5e5))
                 self._metal[side] = self.declare(f"{side.name}_metal", Variable("K", nominal=600.0))
             fixed["metal_mass"] = metal_mass
+        self._effectiveness: list[Variable] = []  # it costs two more property calls, so it exists only if asked for
+        if effectiveness is not None:
+            self._effectiveness.append(self.declare("effectiveness", Variable(nominal=0.8)))
+            fixed["effectiveness"] = effectiveness
         self.fix(fixed)
 
     def equations(self) -> Equations:
@@ -82,6 +95,11 @@ class HeatExchanger(SurfaceExchanger):
         # the mean its sign, so no crossed state solves the equation with a positive UA.
         zones = zip(itertools.pairwise(cuts), itertools.pairwise(map(_floored, differences)), strict=True)
         mean = pinch / _floored(pinch) / sum((b - a) / log_mean(*ends) for (a, b), ends in zones)
+        for effectiveness in self._effectiveness:
+            hot, cold = self.hot.inlet, self.cold.inlet
+            cooled = hot.m * (hot.h - hot.medium.h_pT(self.hot.outlet.p, cold.T))
+            heated = cold.m * (cold.medium.h_pT(self.cold.outlet.p, hot.T) - cold.h)
+            yield "effectiveness", self.heat, effectiveness * ca.fmin(cooled, heated)
         yield "pinch", self.pinch, pinch
         yield "heat transfer", self.conductance() * self._direction() * mean, self.heat
 
@@ -155,7 +173,7 @@ class HeatExchanger(SurfaceExchanger):
         if not self._variable_area:
             differences = [self.pinch, self.hot_end_difference, self.cold_end_difference]
             outlets = [getattr(side.outlet, name) for name in "Thx" for side in (self.cold, self.hot)]
-            yield self.UA, [*differences, self.heat, *outlets]
+            yield self.UA, [*self._effectiveness, *differences, self.heat, *outlets]
 
 
 def _between(ends: list[tuple[Expr, Expr]], share: Expr) -> tuple[Expr, ...]:

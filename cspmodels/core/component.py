@@ -47,6 +47,10 @@ class Component(Node):
         """Yield each variable that `off_design` keeps, with the specifications of which it then releases one."""
         return iter(())
 
+    def external_work(self) -> Expr:
+        """The work (W) that enters other than by a shaft, such as electricity. Only the exergy balance asks for it."""
+        return 0.0
+
     def declare(self, name: str, part: N) -> N:
         """Give this one instance a further variable or port."""
         setattr(self, name, self._adopt(name, part))

@@ -139,6 +139,13 @@ def _gather(component: Component, variables: list[Variable]) -> list[Equation]:
     token = STORED.set(stored)
     try:
         declared = list(component.equations())
+    except RuntimeError as error:
+        if "truth value" not in str(error):
+            raise
+        raise CspError(
+            f"{component.path} uses if, min or max on a quantity, whose value is not known yet. "
+            "Use casadi.if_else, fmin or fmax or, better, smooth_min and smooth_max of cspmodels.correlations."
+        ) from error
     finally:
         STORED.reset(token)
     for number, (state, expression) in enumerate(stored, start=1):

@@ -71,8 +71,13 @@ class Node:
             if not self._holds(key):
                 raise CspError(f"{key.path} is not part of this flowsheet.")
             return key
+        if not isinstance(key, str):
+            raise CspError(
+                f"Name one quantity, by its path or as an attribute, not by a {type(key).__name__}. "
+                "For an expression, declare() a Variable, and set it equal with equation()."
+            )
         node: Node = self
-        for name in str(key).split("."):
+        for name in key.split("."):
             # Attributes count too, since a flowsheet may offer a port of one of its parts as its own.
             parts = {**{k: v for k, v in vars(node).items() if isinstance(v, Node) and k[0] != "_"}, **node._children}
             if name not in parts:

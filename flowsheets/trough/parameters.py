@@ -104,8 +104,9 @@ PIPING = {
     "insulation_factor": Number("", (0.1, 5), "on the economic thickness of Padilla's table 5.8"),
 }
 
-# Padilla 2011, table 6.1, has the cost. The approach is assumed.
-_WITH_STORAGE = {"storage": "two-tank", "storage_approach": 5.0, "storage_cost": 80 / 3.6e6}
+# Padilla 2011, table 6.1, has the cost. The approach is assumed. With sliding pressure, the oil would come back from
+# the boiler at low load cold enough to freeze the salt.
+_WITH_STORAGE = {"storage": "two-tank", "storage_approach": 5.0, "storage_cost": 80 / 3.6e6, "pressure_holding": 1.0}
 STORAGE: dict[str, Parameter] = {
     "storage_hours": Number("", (0.25, 30), "of the cycle's design heat; 0 for no store", optional=_WITH_STORAGE),
     "storage": Choice(("two-tank", "thermocline"), "the kind of store"),

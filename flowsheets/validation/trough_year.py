@@ -6,7 +6,8 @@ Unlike his, our fans slow down when the condenser is cold enough; his run at ful
 
 SAM (PySAM 7.1, physical trough) is a peer, not a measurement. The `sam` preset takes SAM's inputs, including fixed
 boiler pressure, and two values calibrated to what SAM computes for this field: its piping loss and its heat capacity.
-Nothing is fitted to a yearly total. Hour by hour at Daggett, our surplus has three causes in SAM's results:
+Nothing is fitted to a yearly total, but the plant's rules for start-up and minimum load were written with SAM's hourly
+results in view, so the agreement is no blind test. Hour by hour at Daggett, our surplus has three causes in SAM's results:
 
 - At its design wet bulb SAM's cycle gives an efficiency of 0.378, though it is rated, like ours, at 0.3885. Our
   throttled cycle is the poorer one below two thirds of full load, which takes back about half of that.
@@ -42,3 +43,8 @@ def cases() -> Iterator[Case]:
         yield Case(f"SAM, {site} TMY3: gross energy, GWh", gross, ours.get("gross_energy_GWh"), 0.05)
         yield Case(f"SAM, {site} TMY3: net energy before availability, GWh", net, ours.get("net_energy_GWh"))
         yield Case(f"SAM, {site} TMY3: water, 1,000 m³", water, ours["water_m3"] / 1e3 if ours else None)
+    path = reference_file("weather/daggett_723815_tmy3.csv")
+    ours = run("trough", "sam", path, loops=120, storage_hours=6).results if path else {}
+    name = "SAM, Daggett TMY3, 120 loops and 6 hours of storage"
+    yield Case(f"{name}: gross energy, GWh", 187.342, ours.get("gross_energy_GWh"), 0.05)
+    yield Case(f"{name}: net energy before availability, GWh", 170.427, ours.get("net_energy_GWh"))

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 import pvlib
 import pytest
+import random_designs
 
 from cspmodels import CspError
-from cspmodels.flowsheets import build, catalogue, run
+from cspmodels.flowsheets import build, catalogue, optimize, run
 from cspmodels.weather import read_weather
 
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
@@ -96,7 +97,7 @@ def test_every_continuous_parameter_moves_the_cost():
     )
     assert len(first) > 50
     # One setting may hide another in a preset, as the stow angle does the least lit share.
-    assert [key for key in first if not 0 < abs(first[key]) + abs(second.get(key, 0)) < np.inf] == []
+    assert [key for key in first | second if not 0 < abs(first.get(key, 0)) + abs(second.get(key, 0)) < np.inf] == []
 
 
 def test_a_run_does_not_depend_on_the_runs_before_it(days):
@@ -105,6 +106,60 @@ def test_a_run_does_not_depend_on_the_runs_before_it(days):
         run("trough", weather=days, live_steam_pressure="200 bar", outlet_temperature="330 degC")
     run("trough", "sam", days, loops=150, gross_power="80 MW")
     assert run("trough", weather=days).results["net_energy_GWh"] == pytest.approx(first, rel=1e-8)
+
+
+def test_the_year_is_smooth_in_the_loops_where_the_piping_changes_its_layout(days):
+    loops = np.linspace(95, 140, 10)
+    reports = [run("trough", weather=days, gradient="net_energy_GWh", loops=count) for count in loops]
+    slopes = np.array([report.gradient["loops"] for report in reports])
+    rises = np.diff([report.results["net_energy_GWh"] for report in reports])
+    assert rises == pytest.approx((slopes[1:] + slopes[:-1]) / 2 * np.diff(loops), rel=0.05)
+
+
+def test_sized_piping_sets_the_loss_and_the_pump_power(days):
+    base, thick, fast = (
+        run("trough", weather=days, **each).series.sum()
+        for each in ({}, {"insulation_factor": 2}, {"pipe_velocity": 4})
+    )
+    assert thick["header_loss_MW"] < 0.8 * base["header_loss_MW"]
+    assert fast["htf_pump_MW"] > 1.1 * base["htf_pump_MW"]
+    with pytest.raises(CspError, match="header_mass has no part"):
+        run("trough", weather=days, header_mass=2)
+
+
+@pytest.mark.parametrize("kind", ["two-tank", "thermocline"])
+def test_a_store_carries_the_block_into_the_night(days, kind):
+    def stored(hours, gradient=None):
+        return run("trough", None, days, gradient, loops=160, storage_hours=hours, storage=kind)
+
+    cost, without = "lcoe_real_usd_kWh", run("trough", weather=days, loops=160)
+    report = stored(3, cost)
+    series = report.series
+    assert report.results["balance_error"] < 1e-6
+    assert series["gross_power_MW"][series["dni_W_m2"] == 0].max() > 35
+    assert report.results["net_energy_GWh"] > 1.1 * without.results["net_energy_GWh"]
+    added = report.results["capital_cost_usd"] - without.results["capital_cost_usd"]
+    assert added == pytest.approx(3 * 128.7e3 * 80 * 1.1 * 1.2625, rel=1e-3)
+    difference = (stored(3.0001).results[cost] - stored(2.9999).results[cost]) / 2e-4
+    assert report.gradient["storage_hours"] == pytest.approx(difference, rel=1e-3)
+
+
+def test_loops_and_storage_optimise_together_from_a_plant_with_no_store():
+    weather, cost = read_weather("daggett").days(170, 3), "lcoe_real_usd_kWh"
+    box = {"loops": (60, 250), "storage_hours": (0, 14)}
+    best = optimize("trough", "sam", weather, cost, minimize=cost, vary=box)
+    assert best.optimum.converged
+    inside = [key for key in box if not any(key in active for active in best.optimum.active)]
+    assert inside and all(abs(best.gradient[key] * best.parameters[key]) < 0.02 * best.results[cost] for key in inside)
+    assert "storage_hours" not in run("trough", "sam", weather, cost).gradient
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_random_designs_run(seed):
+    preset, parameters = random_designs.trough(seed)
+    report = run("trough", preset, read_weather(random_designs.PVLIB_FILES[seed % 3]).days(80 * seed, 15), **parameters)
+    assert report.results["balance_error"] < 1e-6
+    assert not any("steps failed" in warning for warning in report.warnings)
 
 
 def test_the_built_plant_is_an_ordinary_flowsheet(days):

@@ -149,3 +149,14 @@ def test_metal_at_a_wet_outlet_is_refused():
 def test_bad_input_is_refused(options):
     with pytest.raises(CspError, match="cannot be"):
         HeatExchanger("unit", **options)
+
+
+def test_it_can_be_sized_by_effectiveness():
+    unit = HeatExchanger("unit", effectiveness=0.75)
+    state = {"hot.inlet.T": 400, "cold.inlet.T": 300, "hot.inlet.m": 1, "cold.inlet.m": 1}
+    liquid = ConstantCpLiquid(1000)
+    sheet = alone(unit, state | {"hot.inlet.p": 1e5, "cold.inlet.p": 1e5}, hot=liquid, cold=liquid)
+    design = sheet.solve()
+    assert (design[unit.heat], design[unit.UA]) == pytest.approx((75e3, 3e3))  # ε = NTU / (1 + NTU)
+    sheet.off_design(design).fix({unit.cold.inlet.m: 0.5})
+    assert sheet.solve()[unit.effectiveness] == pytest.approx(0.97447, rel=1e-4)  # at NTU 6, and a ratio of 0.5

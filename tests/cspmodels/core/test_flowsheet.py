@@ -207,6 +207,7 @@ class TestUnits:
         (lambda p: p.fix({"turbin.power": 1}), "Did you mean 'turbine'"),
         (lambda p: p.fix({"turbine.inlet": 1}), "not a quantity. It has: m, p, h"),
         (lambda p: p.fix({Pump("other").power: 1}), "not part of this flowsheet"),
+        (lambda p: p.fix({2 * p.pump.power: 1}), "Name one quantity"),
         (lambda p: Pump("pump", eficiency=0.8), "Did you mean 'efficiency'"),
         (lambda p: Pump("pump", efficiency=80), "above 0 and at most 1"),
         (lambda p: p.add(Heater("boiler")), "already has a part named"),
@@ -235,6 +236,7 @@ def test_a_mistake_is_named(mistake, message):
     ("equation", "message"),
     [
         (lambda c: ("law", c.y, math.exp(2 * c.x)), r"mine \(law\) holds a NaN"),
+        (lambda c: ("law", c.y, max(c.x, 0)), "mine uses if, min or max"),
         (lambda c: (c.y, c.x), "a name, a left side and a right side"),
         (lambda c: ("law", c.y, ca.vertcat(c.x, c.x)), "both scalar"),
     ],
