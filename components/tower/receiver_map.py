@@ -82,7 +82,7 @@ class ReceiverMap(Flowsheet):
         if not 0 < loads[0] < loads[1] - 2 * BAND:
             raise CspError(f"The loads must run from above 0 to at least {2 * BAND} more, not {loads!r}.")
         low, high = (to_si(end, "K", "inlet_temperatures") for end in inlet_temperatures or (T - 20, T + 20))
-        self._circuit, self._ambient = circuit, ambient
+        self._circuit, self._ambient, self.loads = circuit, ambient, loads
         self._ranges = {circuit.load: loads, circuit.inlet.T: (low, high), air.wind_speed: WIND, air.dry_bulb: AIR}
         outputs = [circuit.thermal_loss, circuit.piping_loss, circuit.outlet.h, circuit.pump_work, circuit.pump_rise]
         with _advice():

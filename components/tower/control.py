@@ -1,0 +1,48 @@
+from __future__ import annotations
+
+from typing import Any
+
+from cspmodels import NOT_NEGATIVE, POSITIVE, Component, Equations, Signal, Variable, der
+from cspmodels.components.tower.receiver_map import BAND, ReceiverMap
+from cspmodels.correlations import smooth_max, smooth_min, smooth_step
+
+
+class ReceiverControl(Component):
+    """Starts a `ReceiverMap`, and defocuses it to `most_heat` (after Abengoa 2010, section 4.1 and table B1).
+
+    It sets the receiver's `duty` and `focus`, which must be free. A cold receiver delivers nothing until light beyond
+    its `rated_loss` has given it `startup_energy`, which takes at least `startup_time`. The change to running is
+    spread over `response_time`, which must be at least 0.42 of a fixed time step, but a start costs exactly that heat
+    and time. In the dark it cools again over `cooling_time`.
+    """
+
+    most_heat = Signal("W", nominal=7e8)
+    rated_loss = Variable("W", nominal=6e7, bounds=NOT_NEGATIVE)  # by radiation and convection
+    startup_energy = Variable("J", nominal=2e11, bounds=POSITIVE)
+    startup_time = Variable("s", default=1800.0, bounds=POSITIVE)
+    cooling_time = Variable("s", default=18000.0, bounds=POSITIVE)
+    response_time = Variable("s", default=900.0, bounds=POSITIVE)
+
+    warmth = Variable()  # 0 when cold, 1 when ready
+    startup_light = Variable("W", nominal=1e8)  # all that is available while it starts, used or not
+    on_offer = Signal("W", nominal=7e8)  # about the heat that it would deliver with no `most_heat`
+
+    def __init__(self, name: str, receiver: ReceiverMap, **fixed: Any) -> None:
+        super().__init__(name, **fixed)
+        self._receiver = receiver
+
+    def equations(self) -> Equations:
+        receiver, rated = self._receiver, self._receiver.rated_heat
+        (least, most), absorbable = receiver.loads, receiver.absorptance * receiver.available
+        spare, pace = absorbable - self.rated_loss, self.startup_energy / self.startup_time
+        lit = smooth_min(smooth_max(spare / pace, 0, 0.1), 1, 0.2)
+        starting = smooth_min((1 - self.warmth) * self.startup_time / self.response_time, 1, 0.5)
+        cooling = (1 - lit) * self.warmth / self.cooling_time
+        yield "warmth", der(self.warmth), lit * starting / self.startup_time - cooling
+        yield "duty", receiver.duty, 1 - smooth_max(starting, 0, 1e-6)  # a long step may overshoot readiness
+        yield "start-up", self.startup_light, (1 - receiver.duty) * receiver.available
+        # The watt keeps the share finite in the dark.
+        allowed = (smooth_max(self.most_heat, 0, 1e-3 * rated) + self.rated_loss) / (absorbable + 1)
+        yield "focus", receiver.focus, smooth_min(allowed, 1, 0.02)
+        running = receiver.duty * smooth_step((spare / rated - least) / BAND)
+        yield "offer", self.on_offer, running * smooth_min(spare, most * rated, BAND * rated)

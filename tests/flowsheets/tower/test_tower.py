@@ -1,0 +1,94 @@
+"""The tower plant as a whole. Its years are in the validation topics."""
+
+import dataclasses
+from pathlib import Path
+
+import numpy as np
+import pvlib
+import pytest
+
+from cspmodels import CspError
+from cspmodels.flowsheets import run
+from cspmodels.weather import read_weather
+
+GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
+LCOE = "lcoe_usd_kWh"
+
+
+@pytest.fixture(scope="module")
+def days():
+    """Clear, broken and overcast days."""
+    return read_weather(GREENSBORO).days(104, 6)
+
+
+@pytest.fixture(scope="module")
+def report(days):
+    return run("tower", weather=days, gradient=LCOE, storage_hours=3)
+
+
+def test_the_balance_closes_and_the_waterfall_adds_up(report):
+    assert len(report.warnings) == 1 and "144 hours" in report.warnings[0]
+    assert report.results["balance_error"] < 1e-6
+    level = report.waterfall[0][1]
+    for label, amount, is_total in report.waterfall[1:]:
+        level += 0 if is_total else amount
+        assert not is_total or level == pytest.approx(amount, rel=1e-6), label
+    assert level == pytest.approx(report.results["net_energy_GWh"], rel=1e-6)
+    assert report.series["net_power_MW"].sum() / 1e3 == pytest.approx(level, rel=1e-6)
+
+
+def test_the_plant_keeps_its_operating_rules(report):
+    series = report.series
+    assert series["gross_power_MW"][series["dni_W_m2"] == 0].max() > 400
+    assert series["gross_power_MW"].max() == pytest.approx(1.05 * 440, rel=0.02)
+    assert series["state_of_charge"].between(-0.01, 1.01).all()
+    assert series["focus"][series["state_of_charge"].idxmax()] < 0.9
+    first_hour = series[series["gross_power_MW"] > 20].iloc[0]
+    assert first_hour["state_of_charge"] > 0.5 / 3
+
+
+@pytest.mark.parametrize("key", ["mirror_area", "tower_height", "receiver_diameter", "storage_hours", "gross_power"])
+def test_the_gradient_passes_through_optics_sizing_maps_run_and_economics(days, report, key):
+    value = report.parameters[key]
+    up, down = (run("tower", weather=days, **{"storage_hours": 3, key: value * (1 + d)}) for d in (1e-5, -1e-5))
+    assert report.gradient[key] == pytest.approx((up.results[LCOE] - down.results[LCOE]) / (2e-5 * value), rel=1e-3)
+
+
+def test_every_continuous_parameter_moves_the_cost(days, report):
+    windy = run("tower", weather=days, gradient=LCOE, stow_wind_speed=5.0).gradient
+    assert len(windy) > 35
+    assert [key for key in windy if not 0 < abs(report.gradient[key]) + abs(windy[key]) < np.inf] == []
+
+
+def test_a_southern_site_mirrors_a_northern_one(days, report):
+    data = days.data.assign(azimuth=(np.pi - days.data["azimuth"]) % (2 * np.pi))
+    south = dataclasses.replace(days, data=data, site=dataclasses.replace(days.site, latitude=-days.site.latitude))
+    results = run("tower", weather=south, storage_hours=3).results
+    assert results["net_energy_GWh"] == pytest.approx(report.results["net_energy_GWh"], rel=1e-3)
+
+
+def test_a_plant_in_the_dark_has_no_cost_of_energy(days):
+    report = run("tower", weather=dataclasses.replace(days, data=days.data.assign(dni=0.0)))
+    assert report.results["net_energy_GWh"] < 0 and LCOE not in report.results
+    assert report.results["balance_error"] < 1e-6
+
+
+def test_the_tables_agree_with_the_results_and_the_figures_draw(report):
+    assert report.tables["cells"]["mirror_area_m2"].sum() == pytest.approx(report.parameters["mirror_area"])
+    peak = report.tables["panels"]["peak_flux_kW_m2"].max()
+    assert peak == pytest.approx(report.results["peak_flux_kW_m2"], rel=0.01)
+    assert all(draw().axes[0].get_xlabel() for draw in report.figures.values())
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"capacity_share": 0.5}, "no part in this preset"),
+        ({"design": "co2-high"}, "choose it as the preset"),
+        ({"tower_height": 20, "receiver_height": 60}, "below the"),
+    ],
+)
+def test_bad_input_is_refused_and_leaves_no_trace(days, report, changes, message):
+    with pytest.raises(CspError, match=message):
+        run("tower", weather=days, **changes)
+    assert run("tower", weather=days, storage_hours=3).results[LCOE] == pytest.approx(report.results[LCOE], rel=1e-7)
