@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from cspmodels import Component, Equations, Expr
+from cspmodels import POSITIVE, Component, Equations, Expr, Variable
 from cspmodels.components import Dispatch, IndirectStore, Store, ThermoclineStore, TwoTankStore
-from cspmodels.correlations import smooth_max
+from cspmodels.correlations import smooth_max, smooth_min
 from cspmodels.flowsheets.trough.plant import TroughPlant
 from cspmodels.media import Liquid, Medium, SolarSalt
 from cspmodels.symbolic import ZERO_CELSIUS
@@ -23,6 +23,8 @@ def is_salt(htf: Medium) -> bool:
 
 class StoragePlant(TroughPlant):
     """A `TroughPlant` with a `store` of one of the kinds in STORES, and its `dispatch`. It starts empty."""
+
+    pump_overload = Variable(default=1.5, bounds=POSITIVE)  # the most flow over the rated: SAM's 12 kg/s a loop, over 8
 
     def __init__(self, name: str, htf: Liquid, cycle: Component, *, kind: str, **options: Any) -> None:
         make = STORES[kind]
@@ -42,7 +44,8 @@ class StoragePlant(TroughPlant):
         block, store, field = self.block, self.store, self.field
         field_flow = field.loops * field.rated_loop_flow
         yield "pump's size", self.pump.rated_flow, smooth_max(field_flow, block.rated_flow, 0.1 * block.rated_flow)
-        yield "most flow", self.control.most_flow, self.dispatch.most_flow
+        pump_limit = self.pump_overload * self.pump.rated_flow
+        yield "most flow", self.control.most_flow, smooth_min(self.dispatch.most_flow, pump_limit, 0.1 * pump_limit)
         yield "source", self.dispatch.source_heat, on_offer
         yield "demand", self.dispatch.demand, self.maximum_load
         yield "store's air", store.ambient_temperature, self.ambient.dry_bulb

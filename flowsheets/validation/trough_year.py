@@ -7,7 +7,8 @@ Unlike his, our fans slow down when the condenser is cold enough; his run at ful
 SAM (PySAM 7.1, physical trough) is a peer, not a measurement. The `sam` preset takes SAM's inputs, including fixed
 boiler pressure, and two values calibrated to what SAM computes for this field: its piping loss and its heat capacity.
 Nothing is fitted to a yearly total, but the plant's rules for start-up and minimum load were written with SAM's hourly
-results in view, so the agreement is no blind test. Hour by hour at Daggett, our surplus has three causes in SAM's results:
+results in view, so the agreement is no blind test. Hour by hour at Daggett, our surplus has three causes in SAM's
+results:
 
 - At its design wet bulb SAM's cycle gives an efficiency of 0.378, though it is rated, like ours, at 0.3885. Our
   throttled cycle is the poorer one below two thirds of full load, which takes back about half of that.
