@@ -6,6 +6,7 @@ import contextlib
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -64,15 +65,34 @@ class Report:
             content["optimum"] = {key: getattr(self.optimum, key) for key in keys}
         return json.dumps(content, indent=2)
 
+    def plots(self) -> dict[str, Callable[[], Figure]]:
+        """`figures`, with those that suit any report: of its series, its waterfall and its gradient."""
+        import pandas as pd
+
+        from cspmodels import plots  # matplotlib is slow to import
+
+        suited: dict[str, Callable[..., Figure]] = {}
+        if self.series is not None and isinstance(times := self.series.index, pd.DatetimeIndex) and len(times) > 1:
+            suited["day"] = plots.day
+            if (times[-1] - times[0]).days >= 2:
+                suited["heat_map"] = plots.heat_map
+            if (times[-1] - times[0]).days > 31 and any(name.endswith("_MW") for name in self.series):
+                suited["monthly_energy"] = plots.monthly_energy
+        if self.waterfall:
+            suited["waterfall"] = plots.waterfall
+        if self.gradient and self.results.get(self.differentiated or ""):
+            suited["sensitivities"] = plots.sensitivities
+        return {name: partial(plot, self) for name, plot in suited.items()} | self.figures
+
     def write(self, directory: str | Path) -> None:
-        """Write results.json, the series and tables as CSV files, and the figures as PNG files, into a folder."""
+        """Write results.json, the series and tables as CSV files, and all the `plots` as PNG files, into a folder."""
         tables = self.tables | ({} if self.series is None else {"series": self.series})
         with output_folder(directory) as folder:
             (folder / "results.json").write_text(self.to_json() + "\n", encoding="utf-8")
             for name, table in tables.items():
                 write_csv(table, folder / f"{name}.csv")
-            for name, draw in self.figures.items():
-                draw().savefig(folder / f"{name}.png", dpi=150)
+            for name, draw in self.plots().items():
+                write_png(draw(), folder / f"{name}.png")
 
 
 @contextlib.contextmanager
@@ -83,6 +103,10 @@ def output_folder(directory: str | Path) -> Iterator[Path]:
         yield Path(directory)
     except OSError as error:
         raise CspError(f"Cannot write to {directory}: {error.strerror}.") from None
+
+
+def write_png(figure: Figure, path: Path) -> None:
+    figure.savefig(path, dpi=150)
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 import casadi as ca
 
-from cspmodels import EFFICIENCY, NOT_NEGATIVE, Component, Equations, Shaft, Sizes, Variable
+from cspmodels import EFFICIENCY, NOT_NEGATIVE, Component, Equations, Expr, Shaft, Sizes, Variable
 from cspmodels.correlations import smooth_min
 from cspmodels.symbolic import polynomial
 
@@ -27,6 +27,9 @@ class Generator(Component):
         yield "load", self.shaft.power, self.load * self.rated_shaft_power
         yield "efficiency", self.power, efficiency * self.shaft.power
         yield "energy", self.loss, self.shaft.power - self.power
+
+    def external_work(self) -> Expr:
+        return -self.power
 
     def sizes(self) -> Sizes:
         yield self.rated_shaft_power, [self.load]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import html
 from abc import abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import casadi as ca
 import numpy as np
 
 from cspmodels.core.component import Key
@@ -14,9 +16,16 @@ from cspmodels.core.links import Calculation, Link, chain
 from cspmodels.core.model import Model
 from cspmodels.core.variables import Quantity, Variable
 from cspmodels.errors import CspError
+from cspmodels.expressions import column
 from cspmodels.solvers.steady import Steady
+from cspmodels.symbolic import Expr
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Values = Mapping[Quantity, float | Link]
+
+_MOST_ROWS = 80  # of a table that a solution shows unasked
 
 
 class Result(Calculation):
@@ -60,7 +69,10 @@ class Result(Calculation):
 
 
 class Solution(Result):
-    """A verified steady state. `solution["turbine.power"]` is a value in SI units."""
+    """A verified steady state. `solution["turbine.power"]` is a value in SI units.
+
+    So is an expression of quantities: `solution[turbine.power - pump.power]`.
+    """
 
     def __init__(self, solver: Steady, fixed: Values, x: np.ndarray, p: np.ndarray) -> None:
         model = solver.system.model
@@ -98,8 +110,13 @@ class Solution(Result):
             return self._values[self._model.merged[quantity]]
         return float(self._solver.read((quantity,), self._x, self._p)[0])
 
-    def __getitem__(self, key: Key) -> float:
-        return self._value(self._quantity(key))
+    def __getitem__(self, key: Key | Expr) -> float:
+        if not isinstance(key, ca.SX):
+            return self._value(self._quantity(key))
+        quantities = self._model._quantities_in(key)
+        if not key.is_scalar() or len(quantities) < len(ca.symvar(key)):
+            raise CspError("An expression must be a scalar, made of this flowsheet's quantities.")
+        return float(ca.Function("read", [column(quantities)], [key])([self._value(q) for q in quantities]))
 
     def link(self, key: Key) -> Link:
         quantity = self._quantity(key)
@@ -108,5 +125,52 @@ class Solution(Result):
     def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
         return dict(zip(self._fixed, self._solver.pull(weights, self._x, self._p).tolist(), strict=False))
 
+    def streams(self) -> pd.DataFrame:
+        """Every stream's state in engineering units, named by the outlet that it leaves or the open inlet it enters.
+
+        The quality `x` is NaN but for saturated and wet states.
+        """
+        from cspmodels.core import tables  # pandas is slow to import
+
+        return tables.streams(self)
+
+    def components(self) -> pd.DataFrame:
+        """Every component's flow, heat, power, efficiency, UA and pinch in engineering units; NaN where it has none.
+
+        `heat_MW` is what a lone fluid gains, or an exchanger's duty, and an exchanger's flow is its first side's.
+        """
+        from cspmodels.core import tables
+
+        return tables.components(self)
+
+    def exergy(self, ambient: Any = 298.15, reservoirs: Mapping[Any, Any] | None = None) -> pd.DataFrame:
+        """Each component's exergy balance, and their "total": streams + work + heat in − heat out = destroyed.
+
+        Streams and work count into the component. What passes between components cancels in the total, which is thus
+        the whole flowsheet's balance. Work is that of shafts, and what a component's `external_work()` declares. Any
+        other energy that its ports do not account for is taken as heat, from or to something that is not modelled.
+
+        Args:
+            ambient: the temperature of the dead state.
+            reservoirs: for a component with such heat, the temperature of its source or sink. By default that is the
+                mean temperature of its one stream, so only friction destroys exergy there. With more streams or none,
+                heat is by default lost at the ambient temperature, and gained reversibly.
+        """
+        from cspmodels.core import exergy
+
+        return exergy.balance(self, ambient, {} if reservoirs is None else reservoirs)
+
+    def _display(self) -> tuple[list[str], list[Any]]:
+        """The lines and the tables that show it."""
+        lines = [f"Solution of {len(self._solver.system.unknowns)} unknowns", *(f"Warning: {w}" for w in self.warnings)]
+        tables = {"streams": self.streams(), "components": self.components()}
+        lines += [f"{len(table)} {name}: see .{name}()" for name, table in tables.items() if len(table) > _MOST_ROWS]
+        return lines, [table for table in tables.values() if 0 < len(table) <= _MOST_ROWS]
+
     def __repr__(self) -> str:
-        return f"<Solution of {len(self._solver.system.unknowns)} unknowns>"
+        lines, tables = self._display()
+        return "\n\n".join(["\n".join(lines), *map(repr, tables)])
+
+    def _repr_html_(self) -> str:
+        lines, tables = self._display()
+        return "".join([*(f"<p>{html.escape(line)}</p>" for line in lines), *(table._repr_html_() for table in tables)])

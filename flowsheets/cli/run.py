@@ -10,6 +10,7 @@ from cspmodels import CspError
 from cspmodels.core.units import label
 from cspmodels.flowsheets import Report, catalogue
 from cspmodels.flowsheets.cli import display, weather
+from cspmodels.flowsheets.cli.progress import progress
 
 
 def case_arguments(parser: argparse.ArgumentParser) -> None:
@@ -62,7 +63,9 @@ def weather_of(options: argparse.Namespace) -> Any:
 
 
 def execute(options: argparse.Namespace) -> None:
-    report = catalogue.run(options.name, options.preset, weather_of(options), options.gradient, **settings(options))
+    also = f", and differentiating {options.gradient}" if options.gradient else ""
+    with progress(f"Sizing and running {options.name}{also}"):
+        report = catalogue.run(options.name, options.preset, weather_of(options), options.gradient, **settings(options))
     present(report, options)
 
 
@@ -73,7 +76,8 @@ def present(report: Report, options: argparse.Namespace) -> None:
     else:
         _summary(report, options.gradient)
     if options.out:
-        report.write(options.out)
+        with progress(f"Writing tables and plots to {options.out}"):
+            report.write(options.out)
 
 
 def unit(report: Report, parameter: str) -> str:

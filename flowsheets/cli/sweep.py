@@ -8,16 +8,14 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from rich.console import Console
-from rich.progress import MofNCompleteColumn, Progress
-
 from cspmodels import CspError
 from cspmodels.core.units import DELTA_K, to_si
 from cspmodels.errors import unknown_name
 from cspmodels.flowsheets import catalogue, sweep
 from cspmodels.flowsheets.cli import display, run, weather
+from cspmodels.flowsheets.cli.progress import progress
 from cspmodels.flowsheets.parameters import Number
-from cspmodels.flowsheets.report import FORMAT_VERSION, output_folder, write_csv
+from cspmodels.flowsheets.report import FORMAT_VERSION, output_folder, write_csv, write_png
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,9 +63,7 @@ def execute(options: argparse.Namespace) -> int:
         over["weather"] = [weather.read(file, options.site) for file in over["weather"]]
     shapes = run.assignments(options.sample, "--sample", "KEY=SHAPE:NUMBERS")
     sample = {key: _distribution(options.name, key, text) for key, text in shapes.items()}
-    columns = *Progress.get_default_columns(), MofNCompleteColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("Cases", total=None)
+    with progress("Cases", counted=True) as update:
         try:
             table = sweep(
                 options.name,
@@ -80,7 +76,7 @@ def execute(options: argparse.Namespace) -> int:
                 workers=options.workers,
                 scheduler=options.scheduler,
                 journal=Path(options.out) / "journal.jsonl" if options.out else None,
-                progress=lambda done, total: bar.update(task, completed=done, total=total),
+                progress=lambda done, total: update(completed=done, total=total),
                 **run.settings(options),
             )
         except KeyboardInterrupt:
@@ -94,7 +90,19 @@ def execute(options: argparse.Namespace) -> int:
             write_csv(table.rename_axis("case"), folder / "sweep.csv")
             if spread is not None:
                 write_csv(spread.rename_axis("row"), folder / "percentiles.csv")
+            if not sample:
+                _draw(table, list(over), options.name, folder)
     return int((table["error"] != "").all())
+
+
+def _draw(table: pd.DataFrame, swept: list[str], name: str, folder: Path) -> None:
+    """Each result that varies, against the swept parameter; of two, the one with fewer values gives the curves."""
+    from cspmodels.plots import results  # matplotlib is slow to import
+
+    parameter, *others = sorted(swept, key=lambda key: (table[key].dtype.kind not in "if", -table[key].nunique()))
+    if len(others) < 2 and results.varying(table.drop(columns=swept)):
+        table.attrs["units"] = {parameter: getattr(catalogue.find(name).parameters.get(parameter), "unit", "")}
+        write_png(results.sweep(table, parameter, by=next(iter(others), None)), folder / "sweep.png")
 
 
 def _spread(table: pd.DataFrame, groups: list[str], varied: list[str]) -> pd.DataFrame:

@@ -7,6 +7,7 @@ import argparse
 from cspmodels.errors import unknown_name
 from cspmodels.flowsheets import validation
 from cspmodels.flowsheets.cli import display
+from cspmodels.flowsheets.cli.progress import progress
 
 
 def arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,8 +24,11 @@ def execute(options: argparse.Namespace) -> int:
     if options.markdown:
         print(validation.PAGE_HEAD)
     failed = 0
-    for name in options.topics or validation.topics():
-        title, notes, cases = validation.evaluate(name)
+    names = options.topics or validation.topics()
+    for done, name in enumerate(names):
+        with progress(f"Validating {name}", counted=True) as update:
+            update(completed=done, total=len(names))
+            title, notes, cases = validation.evaluate(name)
         rows = [case.row() for case in cases]
         failed += sum(case.failed for case in cases)
         if options.markdown:

@@ -19,8 +19,8 @@ from cspmodels.components import (
     Splitter,
     Turbine,
     Valve,
+    ZonedFeedwaterHeater,
 )
-from cspmodels.components.exchangers.zoned_feedwater_heater import ZonedFeedwaterHeater
 from cspmodels.components.machines.compression import Compression
 from cspmodels.core.component import whole_number
 from cspmodels.core.node import Node

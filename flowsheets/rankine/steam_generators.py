@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from cspmodels import POSITIVE, CspError, Inlet, Outlet, Variable
-from cspmodels.components import Heater, HeatExchanger, Mixer, Splitter
-from cspmodels.components.machines.compressor import Compressor
+from cspmodels.components import Compressor, Heater, HeatExchanger, Mixer, Splitter
 from cspmodels.correlations import smooth_max
 from cspmodels.flowsheets.rankine.regenerative import SteamGenerator
 from cspmodels.media import Medium, Water

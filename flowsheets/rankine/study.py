@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cspmodels import CspError, Expr, Flowsheet, Solution
@@ -18,6 +19,7 @@ from cspmodels.symbolic import ZERO_CELSIUS
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 _PADILLA = CycleDesign(
     PADILLA_LAYOUT,
@@ -126,7 +128,22 @@ class Rankine(Ready):
         read["steam"] = solution.link("glands.inlet.m" if self.design.layout.leakage else "hp.inlet.m")
         blowdown = solution.link("blowdown_loss") if "blowdown" in given.values else 0.0
         results = Formula(_results, {**read, "blowdown": blowdown}).results
-        return Outcome(results, solution.warnings, tables={"extractions": _extractions(self.cycle, solution)})
+        tables = {
+            "extractions": _extractions(self.cycle, solution),
+            "streams": solution.streams(),
+            "components": solution.components(),
+            "exergy": solution.exergy(),
+        }
+        figures = {
+            name: partial(_draw, name, solution) for name in ("flowsheet", "ts_diagram", "hs_diagram", "tq_diagram")
+        }
+        return Outcome(results, solution.warnings, tables=tables, figures=dict(figures))
+
+
+def _draw(plot: str, solution: Solution) -> Figure:
+    from cspmodels import plots  # matplotlib is slow to import
+
+    return getattr(plots, plot)(solution)
 
 
 def _extractions(cycle: SteamCycle, solution: Solution) -> pd.DataFrame:

@@ -177,3 +177,21 @@ def test_a_sweep_with_no_journal_of_its_own_resumes_too():
 def test_text_stays_text_in_a_csv_file(tmp_path):
     write_csv(pd.DataFrame({"weather": ["=1+1", "plain"], "value": [-1.5, 2]}), tmp_path / "table.csv")
     assert (tmp_path / "table.csv").read_text().splitlines()[1:] == ["0,'=1+1,-1.5", "1,plain,2"]
+
+
+def test_rankine_and_a_sweep_of_it_write_their_tables_and_plots(command, tmp_path):
+    command("run rankine --gradient net_power_MW --out", tmp_path)
+    command("sweep rankine --workers 1 --over htf_flow_fraction=0.7,1,3 --out", tmp_path)
+    drawn = {"flowsheet", "ts_diagram", "hs_diagram", "tq_diagram", "sensitivities", "sweep"}
+    assert {file.stem for file in tmp_path.glob("*.png")} == drawn
+    net = json.loads((tmp_path / "results.json").read_text())["results"]["net_power_MW"]
+    assert pd.read_csv(tmp_path / "exergy.csv", index_col=0).loc["total", "work_MW"] == pytest.approx(-net)
+
+
+def test_progress_is_shown_only_on_a_terminal_and_never_on_standard_output(command, monkeypatch):
+    piped = command("validate tower-costs")
+    assert piped.err == ""
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setattr("sys.stderr.isatty", lambda: True)
+    watched = command("validate tower-costs")
+    assert "Validating tower-costs" in watched.err and watched.out == piped.out

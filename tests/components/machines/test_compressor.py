@@ -2,7 +2,7 @@ import pytest
 from ladder import alone, assert_conserves, assert_derivatives
 
 from cspmodels import LimitError
-from cspmodels.components.machines.compressor import Compressor
+from cspmodels.components import Compressor
 from cspmodels.media import CO2
 
 DENSE = {"inlet.m": 50, "inlet.p": 77e5, "inlet.T": 305.15, "outlet.p": 200e5}

@@ -1,0 +1,24 @@
+"""Plots, each one call that returns a matplotlib `Figure`. None knows a component by its class, so yours are drawn too.
+
+A figure is made without pyplot: Jupyter shows it, and a script calls its `savefig`. Given `ax`, a plot is drawn there.
+"""
+
+from cspmodels.plots.cycles import hs_diagram, ts_diagram
+from cspmodels.plots.diagram import flowsheet
+from cspmodels.plots.profiles import receiver_profile, tq_diagram
+from cspmodels.plots.results import sensitivities, sweep, waterfall
+from cspmodels.plots.series import day, heat_map, monthly_energy
+
+__all__ = [
+    "day",
+    "flowsheet",
+    "heat_map",
+    "hs_diagram",
+    "monthly_energy",
+    "receiver_profile",
+    "sensitivities",
+    "sweep",
+    "tq_diagram",
+    "ts_diagram",
+    "waterfall",
+]

@@ -1,0 +1,34 @@
+"""Signs of life during long work. They go to standard error, only if that is a terminal, and leave no trace."""
+
+from __future__ import annotations
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+
+from rich.console import Console
+from rich.progress import (
+    BarColumn,
+    MofNCompleteColumn,
+    Progress,
+    SpinnerColumn,
+    TextColumn,
+    TimeElapsedColumn,
+    TimeRemainingColumn,
+)
+
+
+@contextlib.contextmanager
+def progress(description: str, *, counted: bool = False) -> Iterator[Callable[..., None]]:
+    """Show a spinner and, if `counted`, a bar. It yields a function that takes `completed`, `total` or `description`.
+
+    Print nothing meanwhile: standard output is left alone, since it may be a pipe.
+    """
+    if not sys.stderr.isatty():
+        yield lambda **_: None
+        return
+    count = (BarColumn(), MofNCompleteColumn(), TimeRemainingColumn()) if counted else (TimeElapsedColumn(),)
+    columns = SpinnerColumn("line"), TextColumn("{task.description}", markup=False), *count
+    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as shown:
+        task = shown.add_task(description, total=None)
+        yield lambda **changes: shown.update(task, refresh=True, **changes)
