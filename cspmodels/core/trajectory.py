@@ -121,21 +121,44 @@ class Trajectory(Result):
         means = [integrals / np.diff(self.times) for _, integrals in self._evaluate(keys)]
         return pd.DataFrame(dict(zip(columns, means, strict=True)), index=pd.Index(self.times[:-1], name="time"))
 
-    def link(self, key: Key, *, integrated: bool = False) -> Link:
-        """A quantity's final value or its integral, as a link through which derivatives pass back to here."""
-        return Link(self.integral(key) if integrated else float(self[key][-1]), self, (self._quantity(key), integrated))
+    def link(self, key: Key, *, integrated: bool = False, time: float | None = None) -> Link:
+        """A quantity's integral, or its value at one of `times` (by default the last), as a link.
+
+        Derivatives pass back through it to here.
+        """
+        if integrated and time is not None:
+            raise CspError("An integral is over the whole run, so it takes no time.")
+        place = None if integrated else self._place(time)
+        return Link(
+            self.integral(key) if place is None else float(self[key][place]), self, (self._quantity(key), place)
+        )
+
+    def _place(self, time: float | None) -> int:
+        """Which of `times` a time is. None is the last."""
+        if time is None:
+            return len(self.times) - 1
+        place = int(np.argmin(np.abs(self.times - time)))
+        if not abs(self.times[place] - time) <= 1e-9 * np.ptp(self.times):
+            raise CspError(f"{time:g} s is not one of the run's times. The nearest is {self.times[place]:g} s.")
+        return place
 
     def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
         if self._no_gradient:
             raise CspError(f"This run has no exact gradient: {self._no_gradient}.")
         quantities = tuple(sorted({quantity for quantity, _ in weights}, key=lambda quantity: quantity.path))
-        per_row = np.outer(self._weights, [weights.get((quantity, True), 0) for quantity in quantities])
-        per_row[-1] += [weights.get((quantity, False), 0) for quantity in quantities]
-        stages = self._stages
+        per_row = np.outer(self._weights, [weights.get((quantity, None), 0) for quantity in quantities])
+        stages, at_start = self._stages, defaultdict[Quantity, float](float)
+        for (quantity, place), weight in weights.items():
+            if place == 0:
+                at_start[quantity] += weight
+            elif place is not None:
+                per_row[self._edges[place] - 1, quantities.index(quantity)] += weight
         by_constants, by_start = adjoint.sweep(
             stages, self._method, self._rows, self._constants, quantities, per_row, self._compile
         )
-        slopes = dict(self._start._pull(dict(zip(stages.states, by_start.tolist(), strict=True))))
+        for state, slope in zip(stages.states, by_start.tolist(), strict=True):
+            at_start[state] += slope
+        slopes = dict(self._start._pull(at_start))
         for quantity, slope in zip(stages.fixed, by_constants.tolist(), strict=True):
             slopes[quantity] += slope
         return slopes

@@ -14,6 +14,28 @@ from cspmodels.core.variables import Quantity
 from cspmodels.errors import CspError
 
 
+class Samples:
+    """A pandas series, read once, as a function of time."""
+
+    def __init__(self, quantity: Quantity, series: Any, stamps: np.ndarray) -> None:
+        if np.any(np.diff(stamps) < 0):
+            raise CspError(f"The times of {quantity.path} must be in order.")
+        self.stamps, self._values, self._name = stamps, _values(quantity, series), quantity.path
+
+    def __call__(self, time: float) -> float:
+        return float(np.interp(time, self.stamps, self._values))
+
+    def between(self, first: float, last: float) -> np.ndarray:
+        """Its times within a span, which it must cover."""
+        stamps, slack = self.stamps, 1e-9 * (abs(first) + abs(last))
+        if stamps[0] > first + slack or stamps[-1] < last - slack:
+            raise CspError(
+                f"{self._name} is given from {stamps[0]:g} to {stamps[-1]:g} s, "
+                f"which does not cover {first:g} to {last:g} s."
+            )
+        return stamps[np.searchsorted(stamps, first) : np.searchsorted(stamps, last)]
+
+
 class Inputs:
     """The value of each driven quantity at any time of a run. See `Flowsheet.simulate` for the forms that they take.
 
@@ -27,13 +49,14 @@ class Inputs:
         self.followed: dict[int, Callable[[float], float]] = {}
         self.corners = np.zeros(0)
         for j, (quantity, series) in enumerate(given.items()):
-            if callable(series):
+            if (stamps := _stamps(quantity, series, times, origin)) is not None:
+                series = Samples(quantity, series, stamps)
+            if isinstance(series, Samples):
+                self.followed[j], self.corners = series, np.union1d(self.corners, series.between(times[0], times[-1]))
+            elif callable(series):
                 self.followed[j] = functools.partial(_call, series, quantity)
             elif isinstance(series, str) or np.ndim(getattr(series, "magnitude", series)) == 0:
                 self.table[:, j] = float(quantity._accept(series))
-            elif (stamps := _stamps(quantity, series, times, origin)) is not None:
-                self.followed[j] = functools.partial(np.interp, xp=stamps, fp=_values(quantity, series))
-                self.corners = np.union1d(self.corners, stamps)
             elif (values := _values(quantity, series)).shape == (len(self.table),):
                 self.table[:, j] = values
             else:
@@ -48,14 +71,24 @@ class Inputs:
         return values
 
 
-def updated(model: Model, inputs: Mapping[Quantity, Any], news: Mapping[Any, Any] | None) -> dict[Quantity, Any]:
-    """The inputs of a run that goes on, with new values for some of them."""
+def updated(
+    model: Model, inputs: Mapping[Quantity, Any], news: Mapping[Any, Any] | None, time: float
+) -> dict[Quantity, Any]:
+    """The inputs of a run that goes on from `time`, with new values for some of them."""
     result, named = dict(inputs), {model.identity(quantity): quantity for quantity in inputs}
     for key, value in (news or {}).items():
         if model.identity(quantity := model.root._quantity(key)) not in named:
             raise CspError(f"{quantity.path} is not an input here. Name it among the first `inputs`, with a value.")
-        result[named[model.identity(quantity)]] = value
+        result[named[model.identity(quantity)]] = sampled(quantity, value, time)
     return result
+
+
+def sampled(quantity: Quantity, value: Any, time: float) -> Any:
+    """An input for a run with no set intervals, in which a series is always interpolated. Its first date is `time`."""
+    if not hasattr(value, "iloc") or not len(value):
+        return value
+    stamps = _seconds(value.index, value.index[0], f"The times of {quantity.path}")
+    return Samples(quantity, value, stamps + (time if _kind(value.index) == "M" else 0))
 
 
 def finite(values: Any, name: str) -> np.ndarray:
@@ -110,13 +143,6 @@ def _stamps(quantity: Quantity, series: Any, times: np.ndarray, origin: Any) -> 
         counted = _kind(index) == "i" and np.all(np.diff(stamps) == 1)  # row numbers, not times
         if np.allclose(stamps, times[:-1], rtol=0, atol=slack) or ((counted or undated) and not covers):
             return None
-    if np.any(np.diff(stamps) < 0):
-        raise CspError(f"{name} must be in order.")
-    if not covers:
-        raise CspError(
-            f"{quantity.path} is given from {stamps[0]:g} to {stamps[-1]:g} s, "
-            f"which does not cover {times[0]:g} to {times[-1]:g} s."
-        )
     return stamps
 
 

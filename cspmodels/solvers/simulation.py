@@ -210,7 +210,8 @@ class Simulation:
         instant = np.array([self.time, self.time])
         if self._step is not None:
             step_counts(self._step, np.zeros(1))
-        start = Start(model, fixed, _dated_from(self.time, inputs or {}), instant, None, initial, events)
+        given = {model.root._quantity(key): value for key, value in (inputs or {}).items()}
+        start = Start(model, fixed, updated(model, given, given, self.time), instant, None, initial, events)
         self._run = _Run(start, step is None, tolerance, self._step or 1.0, compile=False)
         self._model, self._inputs = model, dict(start.driven)
         self._steps, self._times = Steps(self._run.method), [self.time]
@@ -227,7 +228,7 @@ class Simulation:
             raise CspError(f"An event stopped this simulation at {self.time:.6g} s.")
         if duration <= 0:
             raise CspError(f"A simulation cannot advance by {duration:g} s: the duration must be above zero.")
-        given = updated(model, self._inputs, _dated_from(self.time, inputs or {}))
+        given = updated(model, self._inputs, inputs, self.time)
         times = np.array([self.time, self.time + duration])
         counts = None if self._step is None else step_counts(self._step, np.diff(times))
         try:
@@ -266,14 +267,6 @@ class Simulation:
 
     def __repr__(self) -> str:
         return f"<Simulation at {self.time:g} s>"
-
-
-def _dated_from(time: float, inputs: Mapping[Any, Any]) -> dict[Any, Any]:
-    """Inputs in which each series that has dates has seconds instead, with its first date at `time`."""
-    dated = {
-        key: series for key, series in inputs.items() if hasattr(series, "iloc") and series.index.dtype.kind == "M"
-    }
-    return {**inputs, **{key: s.set_axis(time + (s.index - s.index[0]).total_seconds()) for key, s in dated.items()}}
 
 
 def _when(time: float) -> str:

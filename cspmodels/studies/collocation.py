@@ -186,9 +186,9 @@ class Collocation:
             "calc_lam_p": False,
             "no_nlp_grad": True,
         }
-        self._problem = {"x": w, "p": p, "f": f, "g": g}
-        self._options = OPTIONS | derivatives | {f"ipopt.{key}": value for key, value in options.items()}
-        self._solvers: dict[bool, ca.Function] = {}
+        problem = {"x": w, "p": p, "f": f, "g": g}
+        settings = [{f"ipopt.{key}": value for key, value in part.items()} for part in (options, options | WARM)]
+        self._solvers = [ca.nlpsol("collocation", "ipopt", problem, OPTIONS | derivatives | own) for own in settings]
 
     def _sizes(self, v: np.ndarray, rest: np.ndarray) -> np.ndarray:
         """How much each of a point's values changes with its unknowns: by a finite change, as a slope may be zero."""
@@ -202,11 +202,7 @@ class Collocation:
         self, guess: Iterate, start: np.ndarray, before: np.ndarray | None, rest: np.ndarray
     ) -> tuple[Iterate, float, bool, str, int]:
         """The last iterate, its cost, and `outcome`. `rest` has the other inputs and the constants, a row a point."""
-        warm = guess.multipliers is not None
-        if warm not in self._solvers:
-            extra = {f"ipopt.{key}": value for key, value in WARM.items()} if warm else {}
-            self._solvers[warm] = ca.nlpsol("collocation", "ipopt", self._problem, self._options | extra)
-        solver, bounds = self._solvers[warm], self._w_bounds.copy()
+        solver, bounds = self._solvers[guess.multipliers is not None], self._w_bounds.copy()
         w, count = np.zeros(bounds.shape[1]), guess.points.size
         controls, first = slice(count, count + guess.controls.size), slice(count, count + self.nu)
         w[:count], w[controls] = (guess.points / self.scale).ravel(), (guess.controls / self.span).ravel()
@@ -226,7 +222,7 @@ class Collocation:
             np.clip(w[controls].reshape(guess.controls.shape) * self.span, *self._ranges),
             {"lam_x0": found["lam_x"], "lam_g0": found["lam_g"]},
         )
-        return iterate, float(found["f"]) * self.cost_scale, *outcome(solver)
+        return iterate, float(found["f"]) * float(self.cost_scale), *outcome(solver)
 
 
 def _matrix(matrix: Any) -> ca.DM:

@@ -143,10 +143,7 @@ def about(
     place = -1
     if isinstance(point, Trajectory):
         fixed = point._stages.system.known[len(point._stages.states) + 1 :]
-        if time is not None:
-            place = int(np.argmin(np.abs(point.times - time)))
-            if abs(point.times[place] - time) > 1e-9 * np.ptp(point.times):
-                raise CspError(f"{time:g} s is not one of the run's times. The nearest is {point.times[place]:g} s.")
+        place = point._place(time)
     elif time is not None:
         raise CspError("A steady solution has no time.")
 

@@ -43,7 +43,7 @@ class Estimate:
         correlation: that of their errors.
         fitted: the model's value for each measurement.
         residuals: each measurement less that.
-        noise: the standard deviation of each measured quantity, as given or as estimated from the residuals.
+        noise: the standard deviation of each measured quantity, as given (its rms over the rows) or as estimated.
         warnings: parameters that the data cannot separate or that end on a bound, and signs of a poor fit.
     """
 
@@ -74,8 +74,8 @@ def estimate(
         parameters: the quantities to fit; or for each its range (low, high), with None for its own bound. In a timed
             fit they may be among the `initial` values.
         data: a column for each quantity, named by path, in SI units. Those that are not `measured` are conditions.
-        measured: the columns to match, in which NaN is a gap; or for each the standard deviation of its noise.
-            Without that, each one's is estimated from its residuals.
+        measured: the columns to match, in which NaN is a gap; or for each the standard deviation of its noise, for
+            all rows or for each. Without that, each one's is estimated from its residuals.
         timed: whether the rows are one run, indexed by time, between which the conditions are interpolated linearly.
             Otherwise each is a steady state.
         inputs: in a timed fit, further inputs, as for `simulate`.
@@ -99,7 +99,7 @@ def estimate(
     conditions = {quantity: finite(values, f"The values of {quantity.path}") for quantity, values in columns.items()}
     there = ~np.isnan(seen)
     finite(seen[there], "The measurements")
-    stated = np.array(list(spreads(flowsheet, measured).values())) if isinstance(measured, Mapping) else None
+    stated = _noise(flowsheet, measured, len(seen)) if isinstance(measured, Mapping) else None
     if there.sum() < len(unknowns) + (stated is None) or not there.any(axis=0).all():
         raise CspError(f"Too few measurements: {there.sum()} for {len(unknowns)} parameters, or a column with none.")
     if not timed and (inputs or initial is not None or step is not None):
@@ -149,7 +149,7 @@ def estimate(
     )
     values, (fitted, slopes, warnings), noise = _fit(in_time if timed else steady, seen, stated, first, bounds, scale)
 
-    errors, correlation, doubts = _errors((slopes / noise[:, None])[there], scale, names)
+    errors, correlation, doubts = _errors((slopes / noise[..., None])[there], scale, names)
     doubts += [
         f"{name} ends on a bound, so its standard error does not hold."
         for name, gap, size in zip(names, np.abs(values - bounds).min(axis=0), scale, strict=True)
@@ -162,9 +162,24 @@ def estimate(
         pd.DataFrame(correlation, names, names),
         pd.DataFrame(fitted, table.index, labels),
         pd.DataFrame(seen - fitted, table.index, labels),
-        dict(zip(labels, noise.tolist(), strict=True)),
+        dict(zip(labels, np.sqrt(np.mean(np.atleast_2d(noise) ** 2, axis=0)).tolist(), strict=True)),
         doubts + warnings,
     )
+
+
+def _noise(flowsheet: Flowsheet, measured: Mapping[Any, Any], rows: int) -> np.ndarray:
+    """The stated standard deviations, by row and quantity."""
+    columns = []
+    for key, value in measured.items():
+        if np.ndim(getattr(value, "magnitude", value)) == 0:
+            (column,) = spreads(flowsheet, {key: value}).values()
+            columns.append(np.full(rows, column))
+            continue
+        name = f"The standard deviations of {flowsheet._quantity(key).path}"
+        columns.append(finite(value, name))
+        if columns[-1].shape != (rows,) or columns[-1].min() <= 0:
+            raise CspError(f"{name} must be above 0, with one for each of the {rows} rows.")
+    return np.column_stack(columns)
 
 
 def _range(quantity: Quantity, ends: Any) -> list[float]:
@@ -213,7 +228,7 @@ def _fit(
         found = least_squares(
             residuals,
             u,
-            lambda u: (at(u)[1] * scale / noise[:, None])[there],  # noqa: B023
+            lambda u: (at(u)[1] * scale / noise[..., None])[there],  # noqa: B023
             bounds=1 + (bounds - first) / scale,
             max_nfev=100,
         )

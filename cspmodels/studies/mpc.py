@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import time as clock
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -19,7 +20,9 @@ from cspmodels.studies.optimal_control import Horizon, Plan
 
 
 class MPC:
-    """A receding-horizon controller. Each solve starts from the last plan and its multipliers.
+    """A receding-horizon controller.
+
+    Each solve starts from the last plan and its multipliers, and failing that afresh.
 
     Args:
         flowsheet: the controller's model, with its fixed values as they are now. It need not be the plant.
@@ -29,7 +32,7 @@ class MPC:
         inputs: the first value of each other quantity that will be measured, estimated or forecast.
         fallback: a function of the time and the state that gives the controls when a solve fails. Without one, the
             last good plan is followed, and its last values are held; before any, the values fixed in the flowsheet.
-        most_iterations: those after which a solve has failed, which bounds its time.
+        most_iterations: those after which an attempt has failed, which bounds its time.
         **problem: `minimize`, `constraints`, `moves`, `rates` and the rest of what `optimal_control` takes to state a
             problem. Make constraints on the states soft, since a disturbance can put them out of reach.
 
@@ -90,7 +93,7 @@ class MPC:
         x = finite([state[name] for name in d.state_names], "The state")
         if applied:
             self._applied = self._with(self._first if self._applied is None else self._applied, applied)
-        given = self._inputs = updated(d.model, self._inputs, inputs)
+        given = self._inputs = updated(d.model, self._inputs, inputs, time)
         others = horizon.disturbances(Inputs(given, time + horizon.times), time)
 
         def replay(schedule: Any, step: Any = None, tolerance: float = 1e-6, events: Any = ()) -> Trajectory:
@@ -98,7 +101,7 @@ class MPC:
             return simulate(d.model, horizon.fixed, time + horizon.times, drive, initial, step, tolerance, events)
 
         try:
-            result = horizon.solve(self._guess(time, x, others), x, self._applied, others)
+            result = self._solve(time, x, others)
         except SolveError as error:
             self.failures.append((time, str(error)))
             self._applied, self._cold = self._fall_back(time, state), True
@@ -108,13 +111,24 @@ class MPC:
         self.solve_times.append(clock.perf_counter() - began)
         return dict(zip(horizon.names, self._applied.tolist(), strict=True))
 
-    def _guess(self, time: float, x: np.ndarray, others: np.ndarray) -> Iterate:
+    def _solve(self, time: float, x: np.ndarray, others: np.ndarray) -> tuple[Iterate, float, int, list[str]]:
+        # After a large disturbance the last plan can be a worse start than none.
+        if self.plan is not None and not self._cold:
+            with contextlib.suppress(SolveError):
+                return self._horizon.solve(self._shifted(time), x, self._applied, others)
+        return self._horizon.solve(self._standing(x, others), x, self._applied, others)
+
+    def _shifted(self, time: float) -> Iterate:
+        """The last plan, as seen from a later time."""
+        assert self._last is not None and self.plan is not None
+        times = self._horizon.grid.times
+        points = [np.interp(times + (time - self.plan.times[0]), times, values) for values in self._last.points.T]
+        controls = self._planned(time + self._horizon.times[:-1])
+        return Iterate(np.reshape(points, self._last.points.T.shape).T, controls, self._last.multipliers)
+
+    def _standing(self, x: np.ndarray, others: np.ndarray) -> Iterate:
+        """A guess in which all stays as it is now."""
         horizon, d, grid = self._horizon, self._horizon.dynamics, self._horizon.grid
-        if self._last is not None and self.plan is not None and not self._cold:
-            later = grid.times + (time - self.plan.times[0])
-            points = np.array([np.interp(later, grid.times, values) for values in self._last.points.T]).T
-            return Iterate(points, self._planned(time + horizon.times[:-1]), self._last.multipliers)
-        # The plan that led to a failure is no place to start from.
         controls = self._first if self._applied is None else self._applied
         z = d.solver.solve(d.known(x, np.concatenate([controls, others[0]]), horizon.constants))
         return Iterate(np.tile(np.concatenate([x, z]), (len(grid.times), 1)), np.tile(controls, (len(grid.ends), 1)))

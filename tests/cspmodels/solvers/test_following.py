@@ -51,6 +51,14 @@ def test_fixed_steps_follow_an_input_to_second_order_with_an_exact_gradient():
     assert run(50).derivative("body.T", "body.UA") == pytest.approx(difference, rel=1e-6)
 
 
+def test_a_value_at_any_of_the_times_has_its_gradient():
+    run = body(heat=1000).simulate(TIMES, {"body.ambient": lambda t: 300 + t}, tolerance=1e-9)
+    for time in TIMES:  # T = 300 + heat / UA + t − (C / UA) (1 − exp(−UA t / C))
+        expected = -0.1 * (1 - np.exp(-time / 100)) + time / 1000 * np.exp(-time / 100)
+        slopes = run.gradient(run.link("body.T", time=time))
+        assert [slopes["body.capacity"], slopes["body.heat"]] == pytest.approx([expected, 0.1], abs=1e-6)
+
+
 @pytest.mark.parametrize("index", [None, TIMES[:-1], DATES[:-1]])
 def test_a_series_with_a_value_for_each_interval_is_held(index):
     run = body().simulate(TIMES, {"body.heat": pd.Series([0, 500, 100], index)})

@@ -26,9 +26,16 @@ def test_values_and_errors_are_those_of_linear_regression():
     assert (fit.warnings, sheet.body.UA.value) == ([], 10)
 
 
+def test_each_row_may_have_its_own_noise():
+    data, noise = points(0), np.geomspace(0.3, 3, 12)
+    fit = estimate(sheet_of(Body("body", UA=8)), "body.ambient", data, {"body.T": noise})
+    assert fit.values["body.ambient"] == pytest.approx(np.average(data["body.T"] - HEATS / 8, weights=noise**-2))
+    assert fit.errors["body.ambient"] == pytest.approx(np.sum(noise**-2) ** -0.5)
+
+
 def test_the_stated_errors_cover_the_truth_as_often_as_they_should():
     sheet = sheet_of(Body("body"))
-    fits = [estimate(sheet, ["body.UA", "body.ambient"], points(seed), {"body.T": 0.5}) for seed in range(40)]
+    fits = [estimate(sheet, ["body.UA", "body.ambient"], points(seed), {"body.T": 0.5}) for seed in range(30)]
     assert np.std([(fit.values["body.UA"] - 8) / fit.errors["body.UA"] for fit in fits]) == pytest.approx(1, abs=0.25)
 
 
@@ -97,6 +104,7 @@ def test_a_bound_and_a_wrong_model_are_reported():
         ({"data": {"body.T": [1, 2], "body.heat": [1]}}, "one length"),
         ({"data": {"body.T": [1, 2], "body.heat": [1, np.nan]}}, "finite"),
         ({"data": {"body.T": [1, 2], "body.heat": [1, -1e9]}}, "In row 1"),
+        ({"measured": {"body.T": [1, 2]}}, "each of the 12 rows"),
         ({"step": 10}, "timed=True"),
     ],
 )

@@ -1,0 +1,140 @@
+"""Selling a trough plant's stored heat when prices are high, by optimal control."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from cspmodels import CspError, Equations, Flowsheet, Map, Signal, Trajectory, Variable
+from cspmodels.components import Ambient, Dispatch, IndirectStore, PowerBlock, Source, TroughLoop, TwoTankStore
+from cspmodels.components.storage.flows import lesser
+from cspmodels.correlations import smooth_max
+from cspmodels.flowsheets.catalogue import look_up
+from cspmodels.flowsheets.sizing import Sizer
+from cspmodels.flowsheets.trough.cooled_cycle import WetCooledCycle
+from cspmodels.flowsheets.trough.parameters import BLOCK, WET
+from cspmodels.media import SolarSalt, TherminolVP1
+from cspmodels.solvers.inputs import finite
+from cspmodels.studies import Plan, optimal_control
+from cspmodels.studies.dynamics import positive
+
+if TYPE_CHECKING:
+    from cspmodels.weather import Weather
+
+MWH = 3.6e9  # J
+#: The longest element of the collocation, and the step of the runs that check it, in seconds.
+ELEMENT, STEP = 1800.0, 300.0
+
+
+class StoragePlant(Flowsheet):
+    """The 50 MWe block of `trough` in its design air, with two tanks of salt behind an exchanger.
+
+    The field is a source of oil at the rated temperature, which offers `dispatch.source_heat` and is defocused to the
+    flow that can be used.
+    """
+
+    price = Signal("USD/J", default=50 / MWH)
+    net_power = Variable("W", nominal=5e7)  # before the field's own use
+    income = Variable("USD/s")
+
+    def __init__(self, name: str = "", *, storage_hours: Any = 6.0) -> None:
+        super().__init__(name)
+        oil = TherminolVP1()
+        cycle = WetCooledCycle("", oil)
+        # With sliding pressure, oil would return from part load cold enough to freeze the salt.
+        look_up("trough", "padilla2011", {"pressure_holding": 1.0})[2].apply(cycle, BLOCK | WET)
+        design = Sizer(cycle).size()
+        ranges = dict(zip(PowerBlock.INPUTS, PowerBlock.RANGES, strict=True))
+        hot, heat = design["rated_temperature"], design["heat_input"]
+        self.field = self.add(Source("field", medium=oil, p=oil.nominal[0], T=hot))
+        self.block = self.add(PowerBlock("block", Map("cycle", cycle, ranges, PowerBlock.OUTPUTS, (6, 4))))
+        self.block.fix({"rated_flow": design["rated_htf_flow"], "temperature_span": design["temperature_span"]})
+        self.block.fix({"rated_heat": heat, "rated_temperature": hot, "start_temperature": hot - 65})
+        self.store = self.add(IndirectStore("store", oil, TwoTankStore("tanks", SolarSalt()), hours=storage_hours))
+        self.temperatures = hot, design["outlet.T"]
+        self.store.fix({"rated_heat": heat, "hot_temperature": hot, "cold_temperature": design["outlet.T"]})
+        self.dispatch = self.add(Dispatch("dispatch", self.store, self.block, source_heat=0))
+        self.connect(self.field, self.dispatch)
+        self.dispatch.join(self)
+
+    def equations(self) -> Equations:
+        block, store, dispatch = self.block, self.store, self.dispatch
+        offered = smooth_max(dispatch.source_heat / block.rated_heat, 0, 0.02) * block.rated_flow
+        own_use = block.pump_power + block.cooling_power + dispatch.pump_power + store.pump_power + store.heater_power
+        yield "defocusing", self.field.outlet.m, lesser(offered, dispatch.most_flow)
+        yield "net power", self.net_power, block.gross_power - own_use
+        yield "income", self.income, self.price * self.net_power
+
+
+@dataclass(frozen=True)
+class Dispatched:
+    """The `plan`, the `loads` taken from it, and the plant's runs under the `default` rule and under those loads."""
+
+    plan: Plan
+    loads: np.ndarray
+    default: Trajectory
+    optimal: Trajectory
+
+    @property
+    def income(self) -> dict[str, float]:
+        """In the prices' currency: as simulated under each, and as the plan expected."""
+        runs = {"default": self.default, "optimal": self.optimal}
+        return {name: run.integral("income") for name, run in runs.items()} | {"planned": self.plan.objective}
+
+
+def _field_heat(weather: Weather, hot: float, cold: float) -> np.ndarray:
+    """What one loop absorbs in each interval, less what it loses with its oil midway between the two temperatures."""
+    sheet = Flowsheet()
+    ambient = sheet.add(Ambient("ambient"))
+    oil = sheet.add(Source("oil", medium=TherminolVP1(), m=8.0, p=25e5))
+    loop = sheet.add(TroughLoop("loop", ambient, segments=1))
+    sheet.connect(oil, loop)
+    sheet.equation("mean temperature", loop.inlet.T + loop.outlet.T, hot + cold)
+    inputs = {getattr(ambient, name): weather.data[name].to_numpy() for name in Ambient.INPUTS}
+    run = sheet.simulate(weather.step * np.arange(len(weather.data) + 1), inputs, step=weather.step)
+    return run[loop.absorbed][1:] - run[loop.heat_loss][1:]
+
+
+def dispatch_storage(weather: Weather, prices: Any, *, loops: float = 160.0, storage_hours: Any = 6.0) -> Dispatched:
+    """Choose the block's load in each interval of some days' weather, for the most income, and simulate that.
+
+    The default rule runs the block at full load whenever it can. Both start cold and empty, and the plan must leave
+    as much in the store as the rule does. It knows the weather and the prices in advance.
+
+    Args:
+        weather: such as `read_weather("daggett").days(80, 7)`.
+        prices: for each interval of the weather, the price of a megawatt-hour.
+        loops: the number of the field's loops.
+        storage_hours: the store's size, in hours of the block's rated heat.
+    """
+    prices, count = finite(prices, "The prices"), len(weather.data)
+    if prices.shape != (count,):
+        raise CspError(f"Give one price for each of the weather's {count} intervals, not {prices.size}.")
+    loops = positive(loops, "", "loops")
+    plant, times = StoragePlant(storage_hours=storage_hours), weather.step * np.arange(count + 1)
+    store = plant.store
+    heat = loops * _field_heat(weather, *plant.temperatures)
+    inputs = {"dispatch.source_heat": heat, "price": prices / MWH}
+    initial = store.initial(0.0) | {plant.block.warmth: 0.0}
+    default = plant.simulate(times, inputs, initial=initial, step=STEP)
+    plan = optimal_control(
+        plant,
+        times,
+        {"dispatch.demand": (0, 1)},
+        maximize="income",
+        final={"store.state_of_charge": (default["store.state_of_charge"][-1] - 0.005, None)},
+        inputs=inputs,
+        initial=initial,
+        guess={"dispatch.demand": 0.5},
+        step=ELEMENT,
+        tolerance=1e-4,
+    )
+    # A smooth problem cannot rule out loads between nothing and the turbine's least, so those few become stops.
+    loads = np.where(
+        plan.controls["dispatch.demand"] < plant.block.minimum_load.value, 0, plan.controls["dispatch.demand"]
+    )
+    return Dispatched(
+        plan, loads, default, plant.simulate(times, inputs | {"dispatch.demand": loads}, initial=initial, step=STEP)
+    )

@@ -1,0 +1,196 @@
+"""`field-control`: one loop's outlet temperature through a day of passing clouds, under PI or MPC."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+import casadi as ca
+import numpy as np
+
+from cspmodels import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE, CspError, Link, Trajectory, combine
+from cspmodels.core.links import Calculation
+from cspmodels.core.saved_state import state_names
+from cspmodels.flowsheets.field_control.plant import SUBSTEPS, PiLoop, ValvedLoop, run_mpc
+from cspmodels.flowsheets.field_control.sky import COARSE, sky
+from cspmodels.flowsheets.parameters import Choice, Count, Given, Number, Parameter
+from cspmodels.flowsheets.ready import Outcome, Ready
+from cspmodels.symbolic import ZERO_CELSIUS
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.figure import Figure
+
+    from cspmodels.weather import Weather
+
+OIL = (ZERO_CELSIUS + 50, ZERO_CELSIUS + 400)
+LOOP = {
+    "outlet_temperature": Number("K", OIL, "the set point", ("setpoint",)),
+    "inlet_temperature": Number("K", OIL, "of the oil", ("oil.outlet.T",)),
+    "mirror_cleanliness": Number("", EFFICIENCY, "the plant's", ("loop.optics.mirror_cleanliness",)),
+    "least_flow": Number("kg/s", POSITIVE, "the valve's", ("valve.low",)),
+    "most_flow": Number("kg/s", POSITIVE, "the valve's", ("valve.high",)),
+    "valve_lag": Number("s", POSITIVE, "the flow's time constant", ("valve.time_constant",)),
+    "valve_rate": Number("kg/s^2", POSITIVE, "the flow's fastest change", ("valve.rate_limit",)),
+    "sensor_lag": Number("s", POSITIVE, "the outlet thermometer's time constant", ("thermometer.time_constant",)),
+}
+PI = {
+    "gain": Number("kg/(s*K)", (-np.inf, -1e-9), "the PI's; negative, as more flow cools", ("pi.gain",)),
+    "integral_time": Number("s", POSITIVE, "the PI's", ("pi.integral_time",)),
+    "tracking_share": Number("", POSITIVE, "the anti-windup's time, over that", ("pi.tracking_share",)),
+    "feedforward_gain": Number("", NOT_NEGATIVE, "on the flow that the sun would heat", ("ahead.gain",)),
+    "feedforward_lead": Number("s", NOT_NEGATIVE, "of the feed-forward", ("ahead.lead",)),
+    "feedforward_lag": Number("s", POSITIVE, "of the feed-forward", ("ahead.lag",)),
+}
+#: Fitted: the least outlet error on the clouds of seed 1, by the command in docs/control.md.
+TUNED = {
+    "gain": -1.0,
+    "integral_time": 416.0,
+    "tracking_share": 0.377,
+    "feedforward_gain": 1.15,
+    "feedforward_lead": 54.7,
+    "feedforward_lag": 8.76,
+}
+#: The trend's time is the best of a few trials on the same clouds. The weight is assumed.
+PREDICTIVE = {"model_error": 0.05, "move_weight": 5.0, "trend_time": 20.0}
+OPTIONS: dict[str, Parameter] = {
+    "model_error": Number("", (-0.5, 0.5), "by which the MPC's model overstates the optical efficiency"),
+    "move_weight": Number("", POSITIVE, "the MPC's cost of the valve's speed, in K² for each (kg/s²)²"),
+    "trend_time": Number("s", NOT_NEGATIVE, "for which the MPC expects a fall in the DNI to go on"),
+    "day": Count(0, 100_000, "of the weather, counted from 0"),
+    "start_time": Number("s", (0, 86400), "since midnight, in standard time", continuous=False),
+    "duration": Number("s", (60, 86400), "of the run", continuous=False),
+    "step": Number("s", (3, 60), "at which the DNI is read and the MPC acts", continuous=False),
+    "clouds": Choice(("auto", "synthetic", "weather"), "auto adds synthetic ones to weather of steps over 10 min"),
+    "seed": Count(0, 2**31, "of the synthetic clouds"),
+    "cloud_depth": Number("", FRACTION, "the share of the beam that the thickest take", continuous=False),
+    "segments": Count(1, 100, "into which the loop is divided"),
+    "controller": Choice(("pi", "mpc"), "which the preset sets"),
+}
+#: The loop, its temperatures and its least flow are Padilla's (2011). The valve and the thermometer are assumed.
+COMMON = {
+    "outlet_temperature": ZERO_CELSIUS + 390,
+    "inlet_temperature": ZERO_CELSIUS + 293,
+    "mirror_cleanliness": 0.95,
+    "least_flow": 1.6,
+    "most_flow": 12.0,
+    "valve_lag": 10.0,
+    "valve_rate": 0.1,
+    "sensor_lag": 10.0,
+    "day": 171,
+    "start_time": 8 * 3600.0,
+    "duration": 8 * 3600.0,
+    "step": 20.0,
+    "clouds": "auto",
+    "seed": 0,
+    "cloud_depth": 0.7,
+    "segments": 8,
+}
+
+
+class _NoGradient(Calculation):
+    def _pull(self, weights: Mapping[Any, float]) -> Mapping[Any, float]:
+        raise CspError("A run under MPC has no gradient, since each move is an optimisation. Sweep the parameter.")
+
+
+class FieldControlStudy(Ready):
+    summary = "One trough loop through a day of passing clouds, under PI with feed-forward or under MPC"
+    parameters = LOOP | PI | OPTIONS
+    presets = {"pi": COMMON | TUNED | {"controller": "pi"}, "mpc": COMMON | PREDICTIVE | {"controller": "mpc"}}
+    results = ("outlet_rms_error_K", "outlet_peak_degC", "collected_MWh", "failed_solves")
+    structure = ("controller", "segments")
+    default_weather = "daggett"
+
+    def __init__(self, controller: str, segments: int) -> None:
+        self.segments = segments
+        self.plant = (PiLoop if controller == "pi" else ValvedLoop)(segments=segments)
+
+    def configure(self, given: Given) -> ValvedLoop:
+        values = given.values
+        if ("gain" in values) != isinstance(self.plant, PiLoop):
+            raise CspError(f"Choose the controller by its preset: --preset {values['controller']}.")
+        if values["outlet_temperature"] < values["inlet_temperature"] + 10:
+            raise CspError("outlet_temperature must be at least 10 K above inlet_temperature.")
+        if values["most_flow"] <= values["least_flow"]:
+            raise CspError("most_flow must be above least_flow.")
+        given.apply(self.plant, LOOP | PI)
+        return self.plant
+
+    def evaluate(self, given: Given, weather: Weather | None) -> Outcome:
+        assert weather is not None
+        plant, values = self.configure(given), given.values
+        count = max(1, round(values["duration"] / values["step"]))
+        times = values["start_time"] + values["step"] / SUBSTEPS * np.arange(count * SUBSTEPS + 1)
+        synthetic = values["clouds"] == "synthetic" or (values["clouds"] == "auto" and weather.step > COARSE)
+        above = sky(weather, values["day"], times, values["seed"] if synthetic else None, values["cloud_depth"])
+        warnings = [f"The clouds are synthetic, from seed {values['seed']}."] if synthetic else []
+        if isinstance(plant, PiLoop):
+            run = plant.run(above)
+            return _outcome(run, _results(run), warnings)
+
+        # It starts where the PI does: steady, and on its set point if it can be.
+        settled, model = (kind(segments=self.segments) for kind in (PiLoop, ValvedLoop))
+        for sheet in (settled, model):
+            given.apply(sheet, LOOP)
+        settled.fix(settled.driven_by(above.iloc[0]) | {"station.dni": above["dni"].iloc[0]})
+        steady = settled.solve()
+        initial = {name: steady[name] for name in state_names(plant._model)}
+        # The error goes in a factor other than the one that the filter adjusts, which then has room to make up for it.
+        optics = model.loop.optics
+        model.fix({optics.intercept: optics.intercept.value * (1 + values["model_error"])})
+        run, mpc = run_mpc(plant, model, above, initial, values["move_weight"], values["trend_time"])
+        results = {name: float(result) for name, result in _results(run).items()}
+        results["failed_solves"] = float(len(mpc.failures))
+        if mpc.failures:
+            time, reason = mpc.failures[0]
+            warnings.append(
+                f"{len(mpc.failures)} solves failed, and an earlier plan was followed. At {time:.0f} s: {reason}"
+            )
+        outcome = _outcome(run, {name: Link(value, _NoGradient({}), name) for name, value in results.items()}, warnings)
+        solves = above.iloc[:-1:SUBSTEPS][[]].rename_axis("time_s").assign(wall_clock_s=mpc.solve_times)
+        outcome.tables["solves"] = solves.assign(share_of_step=solves["wall_clock_s"] / values["step"])
+        return outcome
+
+
+def _results(run: Trajectory) -> dict[str, Link]:
+    squares, heat = (run.link(name, integrated=True) for name in ("squared_error", "collected"))
+    peak = run.link("loop.outlet.T", time=run.times[np.argmax(run["loop.outlet.T"])])
+    return {
+        "outlet_rms_error_K": combine(lambda total: ca.sqrt(total / float(np.ptp(run.times))), squares),
+        "outlet_peak_degC": combine(lambda T: T - ZERO_CELSIUS, peak),
+        "collected_MWh": combine(lambda energy: energy / 3.6e9, heat),
+    }
+
+
+def _outcome(run: Trajectory, results: Mapping[str, Link], warnings: list[str]) -> Outcome:
+    columns = {
+        "ambient.dni": "dni_W_m2",
+        "valve.command": "flow_command_kg_s",
+        "valve.position": "flow_kg_s",
+        "loop.outlet.T": "outlet_degC",
+        "setpoint": "setpoint_degC",
+        "collected": "collected_MW",
+    }
+    series = run.series(*columns).rename(columns=columns).rename_axis("time_s")
+    series[["outlet_degC", "setpoint_degC"]] -= ZERO_CELSIUS
+    series["collected_MW"] /= 1e6
+    return Outcome(results, warnings + run.warnings, series, figures={"day": functools.partial(_figure, series)})
+
+
+def _figure(series: pd.DataFrame) -> Figure:
+    from matplotlib.figure import Figure
+
+    figure, hours = Figure(figsize=(9, 6.5), layout="constrained"), series.index / 3600
+    axes = figure.subplots(3, sharex=True)
+    labels = {"dni_W_m2": "DNI (W/m²)", "flow_kg_s": "Flow (kg/s)", "outlet_degC": "Outlet (°C)"}
+    for panel, (column, label) in zip(axes, labels.items(), strict=True):
+        panel.plot(hours, series[column], linewidth=1)
+        panel.set_ylabel(label)
+        panel.grid(alpha=0.3)
+    axes[-1].plot(hours, series["setpoint_degC"], "k--", linewidth=0.8)
+    axes[-1].set_xlabel("Standard time (h)")
+    return figure
+
+
+READY = FieldControlStudy
