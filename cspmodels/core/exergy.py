@@ -40,7 +40,12 @@ def balance(solution: Solution, ambient: Any, reservoirs: Mapping[Any, Any]) -> 
     table = pd.DataFrame(rows, [part.name for part in inside], _COLUMNS, dtype=float) / 1e6
     table = pd.concat([table, table.sum().to_frame("total").T]).rename_axis("component")
     destroyed = table["destroyed_MW"]
-    return Table(table.assign(destroyed_percent=100 * destroyed / max(destroyed.iloc[-1], 1e-9)))
+    result = Table(table.assign(destroyed_percent=100 * destroyed / max(destroyed.iloc[-1], 1e-9)))
+    noise = 1e-5 * table.abs().to_numpy().max() + 1e-9
+    if makers := [part.name for part, amount in zip(inside, destroyed, strict=False) if amount < -noise]:
+        cause = "Work may enter there that no shaft or external_work() declares, such as gravity's"
+        result.attrs["warnings"] = [f"Exergy seems to be made in {listing(makers)}. {cause}."]
+    return result
 
 
 def _temperature(value: Any, name: str) -> float:

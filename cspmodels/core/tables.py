@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import html
 import math
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from cspmodels.core import parts
+from cspmodels.core.flowsheet import Flowsheet
 from cspmodels.core.units import DELTA_K
 from cspmodels.symbolic import ZERO_CELSIUS
 
@@ -25,16 +27,23 @@ _VARIABLES = {
 
 
 class Table(pd.DataFrame):
-    """A DataFrame that is shown whole and rounded, with blanks for what does not apply. Its values are not rounded."""
+    """A DataFrame that is shown whole and rounded, with blanks for what does not apply. Its values are not rounded.
+
+    Any `attrs["warnings"]` are shown below it.
+    """
 
     def _shown(self) -> pd.DataFrame:
-        return pd.DataFrame({name: _as_text(column) for name, column in self.items()}, self.index)
+        shown = pd.DataFrame({name: _as_text(column) for name, column in self.items()}, self.index)
+        return shown.rename_axis(index=None, columns=self.index.name)
+
+    def _warnings(self) -> list[str]:
+        return [f"Warning: {warning}" for warning in self.attrs.get("warnings", ())]
 
     def __repr__(self) -> str:
-        return self._shown().rename_axis(index=None, columns=self.index.name).to_string()
+        return "\n".join([self._shown().to_string(), *self._warnings()])
 
     def _repr_html_(self) -> str:
-        return self._shown().rename_axis(index=None, columns=self.index.name).to_html(border=0)
+        return self._shown().to_html(border=0) + "".join(f"<p>{html.escape(line)}</p>" for line in self._warnings())
 
 
 def _as_text(column: pd.Series) -> pd.Series:
@@ -75,9 +84,10 @@ def components(solution: Solution) -> Table:
     rows = {}
     for part in parts.parts(solution):
         heat, fluid = part.value("heat", "W"), part.entering or part.leaving
-        if fluid and len(part.passages()) < 2:
+        nests = isinstance(part.component, Flowsheet)  # so some of its own ports only face its parts
+        if fluid and len(part.passages()) < 2 and not (nests and heat):
             heat = part.unmodelled_heat() + sum(Q for Q, _ in part.surfaces()) or None
-        flows = [sum(state.m for state in entering) for entering, _ in part.passages()]
+        flows = [entering[0].m if nests else sum(state.m for state in entering) for entering, _ in part.passages()]
         row = {"m_kg_s": flows[0] if flows else sum(state.m for state in fluid.values()) if fluid else None}
         row["heat_MW"] = None if heat is None else heat / 1e6
         for column, (name, unit, scale) in _VARIABLES.items():

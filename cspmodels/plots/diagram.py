@@ -49,6 +49,9 @@ def flowsheet(solution: Solution, part: str | None = None, *, depth: int = 1) ->
     top = solution._model.root if part is None else solution._model.root._find(part)
     lines = _lines(solution, top, whole_number(depth, "depth"))
     nodes = list(dict.fromkeys(end for line in lines for end in line.ends))
+    boxes = [node for node in nodes if isinstance(node, Component)]
+    if len(boxes) == 1 and boxes[0] is not top and isinstance(boxes[0], Flowsheet):  # a lone box would say nothing
+        return flowsheet(solution, name_of(solution, boxes[0]), depth=depth)
     if not nodes:
         raise CspError(f"{part or 'This flowsheet'} has no streams, shafts or heat flows to draw.")
     if len(nodes) > MOST_BOXES:

@@ -37,7 +37,7 @@ def waterfall(report: Any, *, ax: Axes | None = None) -> Figure:
     for tick, (_, _, subtotal) in zip(ax.get_yticklabels(), rows, strict=True):
         tick.set_fontweight("bold" if subtotal else "normal")
     low, high = ax.dataLim.intervalx
-    ax.set(xlabel="Energy (GWh)", xlim=(low, high + (0.12 * (high - low) or 1)), ylim=(len(rows) - 0.3, -0.7))
+    ax.set(xlabel="Energy (GWh)", xlim=(low, high + (0.16 * (high - low) or 1)), ylim=(len(rows) - 0.3, -0.7))
     ax.grid(axis="x", alpha=0.3)
     return figure
 

@@ -85,6 +85,21 @@ def test_open_streams_and_heat_ports_close_the_balance():
     assert total["heat_in_MW"] == pytest.approx(total["heat_out_MW"]) and total["heat_in_MW"] > 0
 
 
+@pytest.mark.parametrize("declared", [False, True])
+def test_work_that_is_not_declared_is_a_warning(declared):
+    class Booster(Heater):
+        def external_work(self):
+            return self.heat if declared else 0.0
+
+    sheet = Flowsheet()
+    booster = sheet.add(Booster("booster", dp=None, heat=2e3))
+    booster.dp.bounds = (-math.inf, math.inf)
+    sheet.connect(sheet.add(Source("feed", medium=Water(), m=1, p=1e5, T=300)), booster)
+    sheet.fix({"booster.outlet.p": 11e5})
+    table = sheet.solve().exergy()
+    assert (table.loc["booster", "destroyed_MW"] > 0) == declared == ("Warning: Exergy seems" not in repr(table))
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
