@@ -30,7 +30,8 @@ def test_json_is_alone_and_equals_the_python_form(command):
     printed = command("run rankine --json --gradient net_power_MW --set", "condenser_pressure=0.1 bar")
     report, expected = json.loads(printed.out), run("rankine", gradient="net_power_MW", condenser_pressure=1e4)
     assert printed.err == "" and report["format_version"] == 1
-    for key in ("parameters", "results", "gradient", "warnings"):
+    assert report["parameters"] == pytest.approx(expected.parameters) and report["warnings"] == expected.warnings
+    for key in ("results", "gradient"):
         assert report[key] == pytest.approx(getattr(expected, key), rel=1e-7, abs=1e-12)
 
 
