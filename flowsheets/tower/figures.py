@@ -49,7 +49,9 @@ def field(cells: pd.DataFrame, suns: pd.DataFrame, efficiency: pd.Series) -> Fig
     cover = plan.tricontourf(radius * np.sin(bearing), radius * np.cos(bearing), cells["coverage"], cmap="Blues")
     plan.plot(radius * np.sin(bearing), radius * np.cos(bearing), "k.", markersize=2)
     plan.plot(0, 0, "r^")
-    plan.set(xlabel="Across (m)", ylabel="Towards the pole (m)", title="One field: its cells and tower", aspect="equal")
+    plan.use_sticky_edges = False
+    plan.set(xlabel="Across (m)", ylabel="Towards the pole (m)", title="One field: its cells and tower")
+    plan.axis("equal")
     figure.colorbar(cover, label="Mirror area over ground area")
     up = suns["zenith"] < np.pi / 2
     angles = np.degrees(suns["azimuth"][up]), 90 - np.degrees(suns["zenith"][up])

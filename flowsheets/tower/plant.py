@@ -113,7 +113,7 @@ class TowerPlant(Flowsheet):
         yield "outages", self.outage_loss, (1 - self.availability) * (block.gross_power - own_use)
         yield "net power", self.net_power, block.gross_power - own_use - self.outage_loss
 
-    def run(self, weather: Weather, *, step: float | None = 1800.0) -> Trajectory:
+    def run(self, weather: Weather, *, step: float | None = 3600.0) -> Trajectory:
         """Simulate the plant through the weather, from an empty store and a cold receiver and block.
 
         `step` is the longest fixed step in seconds; None for adaptive ones.

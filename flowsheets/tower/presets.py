@@ -88,7 +88,7 @@ _ALL = {
     **{name: getattr(FINANCING, name) for name in FINANCE},
     "project_life": FINANCING.years,
     "integrator": "fixed",
-    "step": 1800.0,
+    "step": 3600.0,
 }
 
 #: A loop loses 46 MWh in a night, here of 16 hours (section 4.2). Table 19's transfer pumps imply 26 bar. The steam

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from cspmodels import CspError, Expr, Link, Map, Solution, Trajectory, combine
 from cspmodels.components import PowerBlock
 from cspmodels.core.links import Formula
+from cspmodels.correlations import smooth_max
 from cspmodels.flowsheets.parameters import Given
 from cspmodels.flowsheets.ready import Outcome, Ready
 from cspmodels.flowsheets.sizing import Sizer
@@ -84,6 +85,9 @@ class Tower(Ready):
         heat = combine(lambda rating, area: rating * area, links["receiver_rating"], links["mirror_area"])
         self.circuit.fix({"receiver.heat": heat})
         receiver, cycle = (sizer.size() for sizer in self.sizers)
+        if not DESIGNS[self.name].salt:
+            basis = combine(self._load_basis, heat, links["receiver_diameter"], links["receiver_height"])
+            self.circuit.fix({"rated_heat": basis})
 
         plant = self._assemble()
         given.apply(plant, PLANT)
@@ -101,14 +105,23 @@ class Tower(Ready):
         plant.block.fix({"start_temperature": combine(lambda span: self.hot - span, span)})
         return plant, receiver, multiple
 
+    def _load_basis(self, heat: Expr, diameter: Expr, height: Expr) -> Expr:
+        """The heat of which the loads of panels in parallel are shares.
+
+        In a receiver too large for its field it follows the area, or the darkest panel would lose more than it gains.
+        """
+        tower = DESIGNS[self.name]
+        by_area = 0.9 * tower.heat * diameter * height / (tower.receiver_diameter * tower.receiver_height)
+        return smooth_max(heat, by_area, 0.1 * by_area)
+
     def _assemble(self) -> TowerPlant:
         """The plant, with its three maps fitted to the designs as they now stand."""
         inputs = dict(zip(PowerBlock.INPUTS, PowerBlock.RANGES, strict=True)) | self.cycle.AIR
         if self.plant is None:
             cycle = Map("cycle", self.cycle, inputs, PowerBlock.OUTPUTS, self.cycle.DEGREES)
             tower = DESIGNS[self.name]
-            # A thermocline that is nearly full sends its fluid back warm.
-            T, warmer = tower.inlet_celsius + ZERO_CELSIUS, 100 if self.design.thermocline else 20
+            # A thermocline that is nearly full sends back warm fluid, which mixes with the block's.
+            T, warmer = tower.inlet_celsius + ZERO_CELSIUS, 50 if self.design.thermocline else 20
             ranges: dict[str, Any] = {"loads": (self.least_load, 1.1), "inlet_temperatures": (T - 20, T + warmer)}
             self.plant = TowerPlant("", self.field, self.circuit, tower.fluid(), self.design.store(), cycle, **ranges)
         else:
@@ -137,7 +150,7 @@ class Tower(Ready):
             "solar_multiple": multiple,
             "balance_error": books.balance_error(),
         }
-        results |= _totals(year, given, weather.hours)
+        results |= _totals(year, given, receiver.link("circuit.receiver.heat"), weather.hours)
         if weather.hours < YEAR:
             warnings.append(
                 f"The weather covers {weather.hours:g} hours; the cost of energy takes the year to be like them."
@@ -153,7 +166,7 @@ class Tower(Ready):
         return Outcome(results, warnings, books.series, books.waterfall(), tables, drawings)
 
 
-def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
+def _totals(year: Trajectory, given: Given, receiver_power: Link, hours: float) -> dict[str, Link]:
     def formulas(**of: Expr) -> dict[str, Expr]:
         years = 1 if hours in (YEAR, YEAR + 24) else hours / YEAR
         terms: dict[str, Any] = {name: of[name] for name in FINANCE}
@@ -161,7 +174,7 @@ def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
             given.values["design"],
             of["net"] / years / 3.6e6,
             financing=replace(FINANCING, years=given.values["project_life"], **terms),
-            receiver_power=of["receiver_rating"] * of["mirror_area"],
+            receiver_power=of["receiver_power"],
             **{name: of[name] for name in (*_SIZES, *COSTS)},
         )
         return costs | {
@@ -173,7 +186,8 @@ def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
 
     integrals = {"gross": "block.gross_power", "net": "net_power", "water": "block.water_use"}
     arguments = {name: year.link(path, integrated=True) for name, path in integrals.items()}
-    arguments |= {name: given.links[name] for name in (*_SIZES, "receiver_rating", *COSTS, *FINANCE)}
+    arguments["receiver_power"] = receiver_power
+    arguments |= {name: given.links[name] for name in (*_SIZES, *COSTS, *FINANCE)}
     return Formula(formulas, arguments).results
 
 

@@ -8,7 +8,7 @@ import pvlib
 import pytest
 
 from cspmodels import CspError
-from cspmodels.flowsheets import run
+from cspmodels.flowsheets import build, run
 from cspmodels.weather import read_weather
 
 GREENSBORO = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
@@ -92,3 +92,13 @@ def test_bad_input_is_refused_and_leaves_no_trace(days, report, changes, message
     with pytest.raises(CspError, match=message):
         run("tower", weather=days, **changes)
     assert run("tower", weather=days, storage_hours=3).results[LCOE] == pytest.approx(report.results[LCOE], rel=1e-7)
+
+
+@pytest.mark.parametrize(("MWh", "by_heat"), [(56.6, False), (1000, True)])
+def test_a_receivers_start_takes_its_time_or_its_heat(MWh, by_heat):
+    plant = build("tower", receiver_startup_energy=f"{MWh} MWh", receiver_cooling_time=1e6)
+    cold = (plant.block.warmth, plant.control.warmth, plant.transport.lack, plant.transport.cold_offset)
+    run = plant.simulate([0, 8 * 3600], initial=plant.store.initial(0) | dict.fromkeys(cold, 0.0), step=900)
+    spare = 0.94 * run["optics.incident"][-1] - run["control.rated_loss"][-1]
+    delay = 8 * 3600 - run.integral("receiver.duty")
+    assert delay == pytest.approx(MWh * 3.6e9 / spare if by_heat else 1800, rel=0.02)
