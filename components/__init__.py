@@ -1,14 +1,21 @@
 """The parts that flowsheets are made of."""
 
-from cspmodels.components import control, cooling, direct_steam, piping, plant, storage, tower, trough
-from cspmodels.components.control import *  # noqa: F403
-from cspmodels.components.cooling import *  # noqa: F403
-from cspmodels.components.direct_steam import *  # noqa: F403
+from cspmodels.components.control.actuator import Actuator
+from cspmodels.components.control.feed_forward import FeedForward
+from cspmodels.components.control.pid import PID
+from cspmodels.components.control.sensor import Sensor
+from cspmodels.components.cooling.air_cooled_condenser import AirCooledCondenser
+from cspmodels.components.cooling.wet_tower import WetCoolingTower
+from cspmodels.components.direct_steam.boiling_tube import BoilingSegment, BoilingTube
+from cspmodels.components.direct_steam.receiver import Routing, SteamReceiver
+from cspmodels.components.direct_steam.tube_screen import TubeScreen
+from cspmodels.components.direct_steam.two_phase_pipe import TwoPhasePipe
 from cspmodels.components.exchangers.condenser import Condenser
 from cspmodels.components.exchangers.deaerator import Deaerator
 from cspmodels.components.exchangers.feedwater_heater import FeedwaterHeater
 from cspmodels.components.exchangers.heat_exchanger import HeatExchanger
 from cspmodels.components.exchangers.heater import Heater
+from cspmodels.components.exchangers.steam_drum import SteamDrum
 from cspmodels.components.exchangers.zoned_feedwater_heater import ZonedFeedwaterHeater
 from cspmodels.components.flow.mixer import Mixer
 from cspmodels.components.flow.pipe import Pipe
@@ -23,32 +30,123 @@ from cspmodels.components.machines.governor import Governor
 from cspmodels.components.machines.pump import Pump
 from cspmodels.components.machines.turbine import Turbine
 from cspmodels.components.machines.turbine_stage import TurbineStage
-from cspmodels.components.piping import *  # noqa: F403
-from cspmodels.components.plant import *  # noqa: F403
-from cspmodels.components.storage import *  # noqa: F403
-from cspmodels.components.tower import *  # noqa: F403
-from cspmodels.components.trough import *  # noqa: F403
+from cspmodels.components.piping.expansion_tank import ExpansionTank
+from cspmodels.components.piping.field_piping import FieldPiping
+from cspmodels.components.piping.layout import PipingLayout
+from cspmodels.components.piping.network import HeaderNetwork
+from cspmodels.components.piping.sizing import size_by_velocity, size_economically
+from cspmodels.components.piping.variable_speed_pump import VariableSpeedPump
+from cspmodels.components.plant.ambient import Ambient
+from cspmodels.components.plant.backup_boiler import BackupBoiler, GasBurner
+from cspmodels.components.plant.field_control import FieldControl
+from cspmodels.components.plant.fitted_power_block import FittedPowerBlock, PowerBlockFit
+from cspmodels.components.plant.freeze_protection import FreezeProtection
+from cspmodels.components.plant.power_block import PowerBlock
+from cspmodels.components.storage.dispatch import Dispatch
+from cspmodels.components.storage.indirect import IndirectStore
+from cspmodels.components.storage.packed_bed import PackedBed
+from cspmodels.components.storage.store import Store
+from cspmodels.components.storage.tank import Tank
+from cspmodels.components.storage.thermocline import ThermoclineStore
+from cspmodels.components.storage.transport_pipe import TransportPipe
+from cspmodels.components.storage.two_tank import TwoTankStore
+from cspmodels.components.tower.circuit import ReceiverCircuit
+from cspmodels.components.tower.control import ReceiverControl
+from cspmodels.components.tower.field import HeliostatField
+from cspmodels.components.tower.field_map import FieldMap
+from cspmodels.components.tower.layout import CellLayout, RadialLayout
+from cspmodels.components.tower.panel import Absorber, ReceiverPanel
+from cspmodels.components.tower.receiver import ExternalReceiver
+from cspmodels.components.tower.receiver_map import ReceiverMap
+from cspmodels.components.tower.transport_loop import TransportLoop
+from cspmodels.components.trough.catalogue import COATINGS, COLLECTORS, Coating, Collector
+from cspmodels.components.trough.field import TroughField
+from cspmodels.components.trough.fitted_receiver import FittedReceiver, HeatLossFit
+from cspmodels.components.trough.loop import TroughLoop
+from cspmodels.components.trough.optics import TroughOptics
+from cspmodels.components.trough.receiver import TroughReceiver
+from cspmodels.components.trough.receiver_segment import ReceiverSegment
+from cspmodels.components.trough.receiver_tube import ReceiverTube
+from cspmodels.components.trough.receiver_wall import ReceiverWall
 
 __all__ = [
+    "COATINGS",
+    "COLLECTORS",
+    "PID",
+    "Absorber",
+    "Actuator",
+    "AirCooledCondenser",
+    "Ambient",
+    "BackupBoiler",
+    "BoilingSegment",
+    "BoilingTube",
+    "CellLayout",
+    "Coating",
+    "Collector",
     "Compressor",
     "Condenser",
     "Deaerator",
+    "Dispatch",
+    "ExpansionTank",
+    "ExternalReceiver",
+    "FeedForward",
     "FeedwaterHeater",
+    "FieldControl",
+    "FieldMap",
+    "FieldPiping",
+    "FittedPowerBlock",
+    "FittedReceiver",
+    "FreezeProtection",
+    "GasBurner",
     "Generator",
     "Governor",
+    "HeaderNetwork",
     "HeatExchanger",
+    "HeatLossFit",
     "Heater",
+    "HeliostatField",
+    "IndirectStore",
     "Mixer",
+    "PackedBed",
     "Pipe",
+    "PipingLayout",
+    "PowerBlock",
+    "PowerBlockFit",
     "Pump",
+    "RadialLayout",
+    "ReceiverCircuit",
+    "ReceiverControl",
+    "ReceiverMap",
+    "ReceiverPanel",
+    "ReceiverSegment",
+    "ReceiverTube",
+    "ReceiverWall",
+    "Routing",
+    "Sensor",
     "Sink",
     "Source",
     "Splitter",
+    "SteamDrum",
+    "SteamReceiver",
+    "Store",
+    "Tank",
+    "ThermoclineStore",
+    "TransportLoop",
+    "TransportPipe",
+    "TroughField",
+    "TroughLoop",
+    "TroughOptics",
+    "TroughReceiver",
+    "TubeScreen",
     "Turbine",
     "TurbineStage",
+    "TwoPhasePipe",
+    "TwoTankStore",
     "Valve",
+    "VariableSpeedPump",
     "Volume",
+    "WetCoolingTower",
     "ZonedFeedwaterHeater",
+    "size_by_velocity",
+    "size_economically",
 ]
-__all__ += control.__all__ + piping.__all__ + storage.__all__ + tower.__all__
-__all__ += cooling.__all__ + direct_steam.__all__ + plant.__all__ + trough.__all__

@@ -3,6 +3,7 @@
 from pathlib import Path as _Path
 
 from cspmodels.core.component import Component, Equations, Sizes
+from cspmodels.core.diagnosis import Diagnosis
 from cspmodels.core.events import Event
 from cspmodels.core.flowsheet import Flowsheet
 from cspmodels.core.links import Link, combine
@@ -27,6 +28,7 @@ __all__ = [
     "POSITIVE",
     "Component",
     "CspError",
+    "Diagnosis",
     "Equations",
     "Event",
     "Expr",

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import difflib
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, TypeVar
+
+Kind = TypeVar("Kind")
 
 
 class CspError(Exception):
@@ -20,7 +22,10 @@ class SpecificationError(CspError):
 
 
 class SolveError(CspError):
-    """No solution was found. After a run in time, `partial` holds the trajectory up to the failure."""
+    """No solution was found.
+
+    After a run in time, `partial` holds it up to the failure: a `Trajectory` or, from a ready flowsheet, its series.
+    """
 
     partial: Any = None
 
@@ -37,6 +42,15 @@ def unknown_name(kind: str, name: object, known: Iterable[str]) -> CspError:
     if near:
         return CspError(f"Unknown {kind} {name!r}. Did you mean {' or '.join(map(repr, near))}?")
     return CspError(f"Unknown {kind} {name!r}. Choose from: {listing(choices, 20)}.")
+
+
+def choose(kind: type[Kind], choice: str | Kind, catalogue: Mapping[str, Kind]) -> Kind:
+    """An entry of a catalogue by its name, or the user's own."""
+    if isinstance(choice, kind):
+        return choice
+    if str(choice) not in catalogue:
+        raise unknown_name(kind.__name__.lower(), choice, catalogue)
+    return catalogue[str(choice)]
 
 
 def listing(names: Iterable[str], most: int = 8) -> str:

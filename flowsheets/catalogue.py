@@ -109,5 +109,5 @@ def run(
         series=outcome.series,
         waterfall=outcome.waterfall,
         tables=outcome.tables,
-        figures=outcome.figures,
+        figures=dict(outcome.figures),
     )

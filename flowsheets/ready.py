@@ -26,7 +26,7 @@ class Outcome:
     series: pd.DataFrame | None = None
     waterfall: list[tuple[str, float, bool]] = field(default_factory=list)
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)
-    figures: dict[str, Callable[[], Figure]] = field(default_factory=dict)
+    figures: Mapping[str, Callable[[], Figure]] = field(default_factory=dict)
 
     def result(self, name: str) -> Link | float:
         """A result that is asked for, though some runs have none to give."""

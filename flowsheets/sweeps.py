@@ -110,7 +110,9 @@ def sweep(
     )
     if own:
         own.unlink(missing_ok=True)
-    return table.drop(columns=hidden)
+    table = table.drop(columns=hidden)
+    table.attrs["units"] = {key: n.unit for key, n in kind.parameters.items() if key in table and isinstance(n, Number)}
+    return table
 
 
 def _in_si(parameter: Any, key: str, value: Any) -> Any:

@@ -3,7 +3,7 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import casadi as ca
 
@@ -11,22 +11,9 @@ from cspmodels import FRACTION, NOT_NEGATIVE, POSITIVE, Equations, Flowsheet, Li
 from cspmodels.components.direct_steam.two_phase_pipe import TwoPhasePipe
 from cspmodels.correlations import smooth_max
 from cspmodels.correlations.friction import tube_reynolds
-from cspmodels.errors import CspError
+from cspmodels.errors import choose
+from cspmodels.media import STEELS, Steel
 from cspmodels.symbolic import ZERO_CELSIUS, clip
-
-
-class TubeSteel(NamedTuple):
-    """A steel whose conductivity, W/(m K), is `conductivity` + `slope` t, with t in °C. `limit` is in K."""
-
-    name: str
-    conductivity: float
-    slope: float
-    limit: float
-
-
-# The limits are UC3M's (2013, section 5.4.1). The conductivities are assumed: lines through handbook figures.
-SA_192 = TubeSteel("SA-192", 58.0, -0.036, ZERO_CELSIUS + 510)
-TP304H = TubeSteel("TP304H", 14.7, 0.015, ZERO_CELSIUS + 760)
 
 
 class BoilingSegment(TwoPhasePipe):
@@ -43,17 +30,15 @@ class BoilingSegment(TwoPhasePipe):
     wall_temperature = Variable("K", nominal=550.0, bounds=POSITIVE)
     peak_temperature = Variable("K", nominal=550.0)
 
-    def __init__(self, name: str, *, steel: TubeSteel = TP304H, **fixed: Any) -> None:
+    def __init__(self, name: str, *, steel: str | Steel = "tp304h", **fixed: Any) -> None:
         super().__init__(name, **fixed)
-        if not isinstance(steel, TubeSteel):
-            raise CspError(f"steel must be a TubeSteel, such as TP304H, not {steel!r}.")
-        self.steel = steel
+        self.steel = choose(Steel, steel, STEELS)
 
     def equations(self) -> Equations:
         flow, T_bore = self._flow(), self.bore_temperature
         per_metre = self.heat / (self.tubes * self.length)
         # The clip keeps the conductivity positive at a solver's wilder guesses.
-        k = self.steel.conductivity + self.steel.slope * clip(T_bore - ZERO_CELSIUS, 0, 1000)
+        k = self.steel.conductivity + self.steel.conductivity_slope * clip(T_bore - ZERO_CELSIUS, 0, 1000)
         across_wall = per_metre * ca.log(self.outer_diameter / self.diameter) / (2 * math.pi * k)
         hotter_end = smooth_max(self.inlet.T, self.outlet.T, 0.5)
         yield from self._balances(flow)
@@ -64,10 +49,11 @@ class BoilingSegment(TwoPhasePipe):
     def limits(self) -> Limits:
         yield from super().limits()
         steel, inlet, celsius = self.steel, self.inlet, self.peak_temperature - ZERO_CELSIUS
-        too_hot = f"the wall reaches {{:.0f}} °C, above the {steel.limit - ZERO_CELSIUS:.0f} °C that {steel.name} bears"
+        allowed = f"the {steel.hottest - ZERO_CELSIUS:.0f} °C that {steel.name} bears"
+        too_hot = "the wall reaches {:.0f} °C, above " + allowed.replace("{", "{{").replace("}", "}}")
         Re = tube_reynolds(inlet.m / self.tubes, self.diameter, inlet.medium.mu(inlet.p, inlet.h))
         yield Limit(self.outer_diameter - self.diameter - 1e-5, "outer_diameter must be larger than diameter")
-        yield Limit(steel.limit - self.peak_temperature, too_hot, celsius, fatal=False)
+        yield Limit(min(steel.hottest, 1e4) - self.peak_temperature, too_hot, celsius, fatal=False)
         yield Limit(Re - 2300, "the flow is laminar, at Re = {:.0f}, and the film is overrated", Re, fatal=False)
 
 
@@ -95,10 +81,10 @@ class BoilingTube(Flowsheet):
     DIVIDED = ("length", "rise", "fittings")
 
     def __init__(
-        self, name: str, *, segments: int = 10, steel: TubeSteel = TP304H, even: bool = True, **fixed: Any
+        self, name: str, *, segments: int = 10, steel: str | Steel = "tp304h", even: bool = True, **fixed: Any
     ) -> None:
         super().__init__(name, **fixed)
-        self.steel, self._even = steel, even
+        self.steel, self._even = choose(Steel, steel, STEELS), even
         free = dict.fromkeys(self.SHARED + self.DIVIDED)
         self.segments = self.declare_many("segment", segments, lambda: BoilingSegment("", steel=steel, **free))
         self.inlet, self.outlet = self.segments[0].inlet, self.segments[-1].outlet

@@ -8,7 +8,7 @@ from typing import Any
 import casadi as ca
 
 from cspmodels import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE, Equations, Expr, Flowsheet, Signal, Variable
-from cspmodels.components.direct_steam.boiling_tube import SA_192, TP304H, BoilingTube
+from cspmodels.components.direct_steam.boiling_tube import BoilingTube
 from cspmodels.components.direct_steam.tube_screen import TubeScreen
 from cspmodels.components.flow.mixer import Mixer
 from cspmodels.components.flow.splitter import Splitter
@@ -152,7 +152,7 @@ class SteamReceiver(Flowsheet):
         return ends[0][0], ends[-1][1]
 
     def _add_panel(self, name: str, direction: int, segments: int) -> BoilingTube:
-        steel = TP304H if name in self.routing.stainless else SA_192
+        steel = "tp304h" if name in self.routing.stainless else "sa-192"
         panel = self.panels[name] = self.add(BoilingTube(name, segments=segments, steel=steel, even=False))
         panel.free(*panel.SHARED, *panel.DIVIDED)
         self._direction[name] = direction

@@ -68,6 +68,9 @@ class TwoPhasePipe(Component):
     def _mass_flux(self) -> Expr:
         return self.inlet.m / (self.tubes * math.pi / 4 * self.diameter**2)
 
+    def external_work(self) -> Expr:
+        return -self.inlet.m * self.loss_factor * GRAVITY * self.rise
+
     def limits(self) -> Limits:
         inlet, critical = self.inlet, self.inlet.two_phase.p_critical
         short = (self.outlet.p - inlet.p + self.dp) / 1e5

@@ -3,7 +3,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from cspmodels import NOT_NEGATIVE, POSITIVE, Equations, Flowsheet, Inlet, Limit, Limits, Outlet, Sizes, Variable
+from cspmodels import NOT_NEGATIVE, POSITIVE, Equations, Expr, Flowsheet, Inlet, Limit, Limits, Outlet, Sizes, Variable
 from cspmodels.components.flow.pipe import Pipe
 from cspmodels.components.machines.pump import Pump
 from cspmodels.components.plant.ambient import Ambient
@@ -23,6 +23,9 @@ class TowerPipe(Pipe):
         for name, left, right in super().equations():
             yield name, left, right - gravity.get(name, 0)
         yield "velocity", self.velocity, self.inlet.m / (self.inlet.rho * math.pi / 4 * self.diameter**2)
+
+    def external_work(self) -> Expr:
+        return -self.inlet.m * GRAVITY * self.climb
 
     def sizes(self) -> Sizes:
         yield self.diameter, [self.velocity]

@@ -25,7 +25,7 @@ from cspmodels.core.component import whole_number
 from cspmodels.correlations import radiation, smooth_abs, smooth_max, tube_pressure_drop
 from cspmodels.correlations.central_receiver import crown_strain, external_convection, nusselt_dittus_boelter
 from cspmodels.correlations.friction import tube_reynolds
-from cspmodels.errors import unknown_name
+from cspmodels.errors import choose
 from cspmodels.media.alloys import ALLOYS, Alloy
 from cspmodels.symbolic import GRAVITY
 
@@ -57,9 +57,7 @@ class Absorber(Component):
         self, name: str, *, alloy: str | Alloy = "inconel-625", conservative: bool = False, **fixed: Any
     ) -> None:
         super().__init__(name, **fixed)
-        if not isinstance(alloy, Alloy) and str(alloy) not in ALLOYS:
-            raise unknown_name("alloy", alloy, ALLOYS)
-        self.alloy, self.conservative = alloy if isinstance(alloy, Alloy) else ALLOYS[alloy], conservative
+        self.alloy, self.conservative = choose(Alloy, alloy, ALLOYS), conservative
 
     def limits(self) -> Limits:
         yield Limit(1 / 3 - self.wall_thickness / self.tube_diameter, "the tubes' walls leave next to no bore")
@@ -151,3 +149,6 @@ class ReceiverPanel(Component):
         for variable, values in zip(highest, zip(*crowns, strict=True), strict=True):
             yield variable.name, variable, functools.reduce(ca.fmax, values)
         yield "fatigue", self.cycles, alloy.cycles(self.strain)
+
+    def external_work(self) -> Expr:
+        return -self.inlet.m * GRAVITY * self.climb

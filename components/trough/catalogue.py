@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any
 
 from cspmodels.core.units import to_si
-from cspmodels.errors import CspError, unknown_name
+from cspmodels.errors import CspError, choose
+from cspmodels.media import STEELS, Steel
 from cspmodels.symbolic import ZERO_CELSIUS
 
 #: The LS-3's, by Padilla 2011, table 3.9: bellows' shadow, tracking, geometry, dirt on the glass, and other losses.
 INTERCEPT = 0.971 * 0.994 * 0.98 * 0.98 * 0.96
-
-Kind = TypeVar("Kind")
 
 
 @dataclass(frozen=True)
@@ -76,23 +74,14 @@ class Coating:
         return values | {f"emittance{n}": c for n, c in enumerate(_padded("emittance", self.emittance, 3))}
 
 
-@dataclass(frozen=True)
-class Steel:
-    """An absorber's steel: its conductivity at 0 °C, W/(m K), and the rise in that a kelvin; density and cp."""
-
-    name: str
-    conductivity: float
-    conductivity_slope: float = 0.0
-    density: float = 8027.17
-    cp: float = 502.4
-
-    def tube(self) -> dict[str, float]:
-        """The values for a `ReceiverTube`."""
-        return {
-            "steel_conductivity": self.conductivity,
-            "steel_conductivity_slope": self.conductivity_slope,
-            "steel_heat_capacity": self.density * self.cp,
-        }
+def steel_values(choice: str | Steel) -> dict[str, float]:
+    """A steel's values for a `ReceiverTube`."""
+    steel = choose(Steel, choice, STEELS)
+    return {
+        "steel_conductivity": steel.conductivity,
+        "steel_conductivity_slope": steel.conductivity_slope,
+        "steel_heat_capacity": steel.density * steel.cp,
+    }
 
 
 def _padded(name: str, terms: Any, most: int) -> list[float]:
@@ -100,15 +89,6 @@ def _padded(name: str, terms: Any, most: int) -> list[float]:
     if len(given) > most:
         raise CspError(f"{name} has {len(given)} terms, but can have only {most}.")
     return given + [0.0] * (most - len(given))
-
-
-def choose(kind: type[Kind], choice: str | Kind, catalogue: Mapping[str, Kind]) -> Kind:
-    """An entry of a catalogue by its name, or the user's own."""
-    if isinstance(choice, kind):
-        return choice
-    if str(choice) not in catalogue:
-        raise unknown_name(kind.__name__.lower(), choice, catalogue)
-    return catalogue[str(choice)]
 
 
 _LS2, _EUROTROUGH = (8.84e-4, -5.369e-5), (-5.25097e-4, -2.859621e-5)
@@ -139,10 +119,4 @@ COATINGS = {
         Coating("ptr70", 0.950, (0.062, 0.0, 2.00e-7), 0.96),
         Coating("uvac3", 0.96, (0.01663, 2.084e-4), 0.96 / 1.01),  # as NREL's SAM has it, without those reflections
     )
-}
-
-#: Padilla 2011, table 3.3.
-STEELS = {
-    steel.name: steel
-    for steel in (Steel("304l", 14.9732, 0.0130), Steel("316l", 14.9732, 0.0130), Steel("321h", 14.5837, 0.0151))
 }

@@ -4,9 +4,10 @@ from typing import Any
 
 from cspmodels import FRACTION, NOT_NEGATIVE, POSITIVE, Equations, Signal, Variable
 from cspmodels.components.plant.ambient import Ambient
-from cspmodels.components.trough.catalogue import COLLECTORS, Collector, choose
+from cspmodels.components.trough.catalogue import COLLECTORS, Collector
 from cspmodels.components.trough.optics import TroughOptics
 from cspmodels.components.trough.receiver import TroughReceiver
+from cspmodels.errors import choose
 
 
 class TroughLoop(TroughReceiver):

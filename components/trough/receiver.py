@@ -6,11 +6,12 @@ from typing import Any
 
 from cspmodels import NOT_NEGATIVE, POSITIVE, Equations, Expr, Flowsheet, Signal, Variable
 from cspmodels.components.plant.ambient import Ambient
-from cspmodels.components.trough.catalogue import Coating, Steel
+from cspmodels.components.trough.catalogue import Coating
 from cspmodels.components.trough.receiver_segment import ReceiverSegment
 from cspmodels.components.trough.receiver_tube import ReceiverTube
 from cspmodels.components.trough.receiver_wall import ReceiverWall
 from cspmodels.components.trough.zonal_radiation import ZonalRadiation
+from cspmodels.media import Steel
 
 
 class TroughReceiver(Flowsheet):

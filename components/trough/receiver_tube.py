@@ -7,8 +7,9 @@ from typing import Any
 
 from cspmodels import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE, Component, Expr, Limit, Limits, Variable
 from cspmodels.components.trough.annulus import GASES
-from cspmodels.components.trough.catalogue import COATINGS, STEELS, Coating, Steel, choose
-from cspmodels.errors import CspError, unknown_name
+from cspmodels.components.trough.catalogue import COATINGS, Coating, steel_values
+from cspmodels.errors import CspError, choose, unknown_name
+from cspmodels.media import Steel
 from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS, polynomial
 
 CONDITIONS = ("vacuum", *GASES, "broken")
@@ -68,7 +69,7 @@ class ReceiverTube(Component):
         steel: str | Steel = "321h",
         **fixed: Any,
     ) -> None:
-        super().__init__(name, **choose(Coating, coating, COATINGS).tube(), **choose(Steel, steel, STEELS).tube())
+        super().__init__(name, **choose(Coating, coating, COATINGS).tube(), **steel_values(steel))
         conditions = [annulus] if isinstance(annulus, str) else list(annulus)
         if unknown := [condition for condition in conditions if condition not in CONDITIONS]:
             raise unknown_name("annulus", unknown[0], CONDITIONS)

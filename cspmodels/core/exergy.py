@@ -43,7 +43,7 @@ def balance(solution: Solution, ambient: Any, reservoirs: Mapping[Any, Any]) -> 
     result = Table(table.assign(destroyed_percent=100 * destroyed / max(destroyed.iloc[-1], 1e-9)))
     noise = 1e-5 * table.abs().to_numpy().max() + 1e-9
     if makers := [part.name for part, amount in zip(inside, destroyed, strict=False) if amount < -noise]:
-        cause = "Work may enter there that no shaft or external_work() declares, such as gravity's"
+        cause = "Work may enter there that no shaft or external_work() declares"
         result.attrs["warnings"] = [f"Exergy seems to be made in {listing(makers)}. {cause}."]
     return result
 

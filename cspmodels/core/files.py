@@ -14,13 +14,14 @@ from cspmodels.errors import CspError
 
 File: TypeAlias = str | os.PathLike[str]
 
+FORMAT_VERSION = 1
 #: A flowsheet of a million variables takes about 80 MB.
 MOST_BYTES = 200_000_000
 
 
-def write(file: File, kind: str, version: int, content: Mapping[str, Any]) -> None:
+def write(file: File, kind: str, content: Mapping[str, Any]) -> None:
     """Write a file beside its place, and move it there, so that a crash leaves the old one as it was."""
-    text = json.dumps({"format": f"cspmodels {kind}", "format_version": version, **content}, indent=1)
+    text = json.dumps({"format": f"cspmodels {kind}", "format_version": FORMAT_VERSION, **content}, indent=1)
     target = Path(os.path.realpath(file))
     draft = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
@@ -36,8 +37,9 @@ def write(file: File, kind: str, version: int, content: Mapping[str, Any]) -> No
         raise CspError(f"Cannot write {file}: {error.strerror}.") from None
 
 
-def read(file: File, kind: str, version: int, tables: tuple[str, ...]) -> list[dict[str, float]]:
-    """Tables of numbers by name, from a file of this kind."""
+def read(file: File, kinds: tuple[str, ...], tables: tuple[str, ...]) -> list[dict[str, float]]:
+    """Tables of numbers by name, from a file of one of these kinds."""
+    kind = kinds[0]
     try:
         with Path(file).open("rb") as stream:
             data = stream.read(MOST_BYTES + 1)
@@ -47,9 +49,9 @@ def read(file: File, kind: str, version: int, tables: tuple[str, ...]) -> list[d
         raise CspError(f"{file} is larger than {MOST_BYTES / 1e6:.0f} MB, the most that is read.")
     try:
         content = json.loads(data)
-        if content["format"] != f"cspmodels {kind}":
+        if content["format"] not in [f"cspmodels {each}" for each in kinds]:
             raise CspError(f"{file} holds a {str(content['format'])[:40]}, not a cspmodels {kind}.")
-        if content["format_version"] > version:
+        if content["format_version"] > FORMAT_VERSION:
             raise CspError(f"{file} was written by a later version of cspmodels. Upgrade to read it.")
         found = [{name: float(value) for name, value in content[table].items()} for table in tables]
         if all(math.isfinite(value) for table in found for value in table.values()):

@@ -7,9 +7,11 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any, Self, TypeVar
 
-from cspmodels.core import circuits, saved_state, units
+from cspmodels.core import circuits, saved_solution, saved_state, units
 from cspmodels.core.component import Component, Equations
+from cspmodels.core.diagnosis import Diagnosis, diagnose
 from cspmodels.core.events import Event
+from cspmodels.core.files import File
 from cspmodels.core.links import Link
 from cspmodels.core.model import Model
 from cspmodels.core.node import Node
@@ -186,12 +188,22 @@ class Flowsheet(Component):
         """
         return Simulation(self._model, self._specification(), inputs, initial, time, step, tolerance, events)
 
-    def save_state(self, result: Solution | Trajectory, file: str | os.PathLike[str]) -> None:
-        """Write the states of a solution, or those at the end of a run, to a JSON file that `initial` can name."""
+    def diagnose(self) -> Diagnosis:
+        """Try to solve, and report on the structure and the numbers, whether or not that worked. It raises nothing."""
+        return diagnose(self)
+
+    def save(self, result: Solution | Trajectory, file: File) -> None:
+        """Write a solution, or the state at the end of a run, to a JSON file.
+
+        `restore` reads a solution again, and the `initial` of a run can name either. A write that fails leaves any
+        earlier file as it was.
+        """
         if not isinstance(result, Result) or result._model is not self._model:
             raise CspError("That is not a solution or a run of this flowsheet as it is now wired.")
-        names = saved_state.state_names(self._model)
-        saved_state.write(file, {name: result.link(state).value for name, state in names.items()})
+        if isinstance(result, Solution):
+            saved_solution.write(result, file)
+        else:
+            saved_state.write(result, file)
 
     def off_design(self, design: Solution) -> Self:
         """Turn this flowsheet into the plant that `design` sized, in place, and return it.
@@ -208,11 +220,18 @@ class Flowsheet(Component):
         self.free(*released)
         return self
 
-    def restore(self, solution: Solution) -> None:
-        """Fix just what was fixed for an earlier solution, at the same values."""
+    def restore(self, solution: Solution | File) -> Solution:
+        """Fix just what was fixed for an earlier solution, at the same values, and return that solution.
+
+        It may be a file that `save` wrote, which is solved and verified anew. A file holds values, not components, so
+        this flowsheet must be wired as the saved one was. If it is refused, nothing changes.
+        """
+        if isinstance(solution, str | os.PathLike):
+            solution = saved_solution.read(self._model, solution)
         self._own(solution)
         for quantity in solution._model.quantities:
             quantity._fixed = solution._fixed.get(quantity)
+        return solution
 
     def _own(self, solution: Solution) -> None:
         if not isinstance(solution, Solution) or not self._holds(solution._model.root):

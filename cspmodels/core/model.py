@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 import casadi as ca
@@ -18,6 +19,9 @@ from cspmodels.errors import CspError
 from cspmodels.expressions import column, constants, entries
 from cspmodels.symbolic import Expr, Limit
 
+#: Ten times as many as the largest ready flowsheet has. Assembly takes about 5 kB for each.
+MOST_QUANTITIES = 1_000_000
+
 
 class Model:
     """A flowsheet's equations and limits, in terms of as few variables as plain equalities allow.
@@ -27,9 +31,14 @@ class Model:
 
     def __init__(self, root: Component, joints: Sequence[circuits.Joint], wiring: Iterable[tuple[Node, Any]]) -> None:
         self.root, self.joints = root, joints
+        self.quantities = list(root._walk(Quantity))
+        if len(self.quantities) > MOST_QUANTITIES:
+            raise CspError(
+                f"This flowsheet has {len(self.quantities):,} quantities, and the most is {MOST_QUANTITIES:,}. "
+                "Use fewer segments or cells, or let one part stand for its like."
+            )
         self.ports = list(root._walk(FluidPort))
         self.circuits = circuits.find_circuits(self.ports, joints)
-        self.quantities = list(root._walk(Quantity))
         #: What the solvers build from the model, kept for as long as the flowsheet's equations stay the same.
         self.built: dict[Any, Any] = {}
 
@@ -62,6 +71,12 @@ class Model:
         self.merged = {member: first for first, group in self.members.items() for member in group}
         #: Each state with its time derivative.
         self.states = {self.merged[variable]: self.merged[der(variable)] for variable in stored}
+
+    @cached_property
+    def state_names(self) -> dict[str, Variable]:
+        """Each state, by the path of the variable that stands under der()."""
+        under_der = {state: next(v for v in self.members[state] if v._rate is not None) for state in self.states}
+        return {variable._path_from(self.root): state for state, variable in under_der.items()}
 
     def knows(self, quantity: Quantity) -> bool:
         """Whether a quantity was part of the flowsheet when it was assembled."""

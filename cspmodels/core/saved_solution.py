@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from cspmodels.core import files
+from cspmodels.core import files, saved_state
 from cspmodels.core.links import Link
 from cspmodels.core.model import Model
 from cspmodels.core.solution import Solution
@@ -14,19 +14,17 @@ from cspmodels.core.variables import Derived, Quantity
 from cspmodels.errors import CspError, listing
 from cspmodels.solvers.steady import Steady
 
-FORMAT_VERSION = 1
-
 
 def write(solution: Solution, file: files.File) -> None:
     model = solution._model
     fixed = {quantity._path_from(model.root): float(value) for quantity, value in solution._fixed.items()}
     values = {variable._path_from(model.root): solution._value(variable) for variable in model.merged}
-    files.write(file, "solution", FORMAT_VERSION, {"fixed": fixed, "values": values})
+    files.write(file, "solution", {"fixed": fixed, "values": values, "states": saved_state.states_of(solution)})
 
 
 def read(model: Model, file: files.File) -> Solution:
     """The saved specification, solved again from the saved values. So it is verified, and has its derivatives."""
-    given, values = files.read(file, "solution", FORMAT_VERSION, ("fixed", "values"))
+    given, values = files.read(file, ("solution",), ("fixed", "values"))
     named = {quantity._path_from(model.root): quantity for quantity in [*model.quantities, *model.merged]}
     if strangers := [path for path in given if path not in named]:
         raise CspError(f"{file} is of another flowsheet: this one has no {listing(strangers, 4)}.")
@@ -42,6 +40,7 @@ def read(model: Model, file: files.File) -> Solution:
     saved = {model.merged[named[path]]: value for path, value in values.items() if named.get(path) in model.merged}
     x = np.array([saved.get(variable, model.nominal(variable)) for variable in solver.system.iterated])
     solution = Solution(solver, fixed, solver.solve(p, (x, p)), p)
+    solution._remember()
     moved = [
         variable.path
         for variable, value in saved.items()

@@ -85,13 +85,19 @@ class Solution(Result):
         """Solve a model with the `fixed` values, and the time derivatives in `still` at zero."""
         solver = Steady.of(model, [*fixed, *still])
         p = np.array([*map(float, fixed.values()), *[0.0] * len(still)])
-        last: Solution | None = model.built.get(cls)
+        last: Solution | None = model.built.get(Solution)
         start = None if last is None else last._as_start(solver)
-        solution = model.built[cls] = cls(solver, fixed, solver.solve(p, start), p)
-        if last is None:
-            for variable in model.merged:
-                variable._recall = lambda variable: model.built[cls]._value(variable)
+        solution = cls(solver, fixed, solver.solve(p, start), p)
+        solution._remember()
         return solution
+
+    def _remember(self) -> None:
+        """Make this the state from which the next solve starts."""
+        model = self._model
+        if Solution not in model.built:
+            for variable in model.merged:
+                variable._recall = lambda variable: model.built[Solution]._value(variable)
+        model.built[Solution] = self
 
     @cached_property
     def _values(self) -> dict[Variable, float]:

@@ -11,7 +11,6 @@ import numpy as np
 
 from cspmodels.core.component import Key
 from cspmodels.core.links import Link
-from cspmodels.core.saved_state import state_names
 from cspmodels.core.solution import Result, Solution, Values
 from cspmodels.core.variables import Quantity
 from cspmodels.errors import CspError
@@ -90,7 +89,7 @@ class Trajectory(Result):
     @property
     def state(self) -> dict[str, float]:
         """The final value of each state, by path."""
-        stages, names = self._stages, state_names(self._model)
+        stages, names = self._stages, self._model.state_names
         final = dict(zip(stages.states, self._rows[-1, stages.index].tolist(), strict=True)) if self.steps else {}
         return {name: final.get(state, self._start._value(state)) for name, state in names.items()}
 

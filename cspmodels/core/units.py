@@ -14,6 +14,8 @@ from cspmodels.errors import CspError
 DELTA_K = "delta_K"
 
 _NUMBER_AND_UNIT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*")
+#: The numbers that a unit may hold: one small power at a time, a leading "1/", and a digit in a name.
+_PART_OF_A_UNIT = re.compile(r"(?:\^\s*\(?-?\d(?:\.\d+)?|[¹²³⁴])(?![\s)]*[\^¹²³⁴])|^1\s*/|(?<=[a-zA-Z])\d")
 
 
 @functools.cache
@@ -31,6 +33,9 @@ def to_si(value: Any, unit: str, name: str) -> float:
     if isinstance(value, numbers.Real) and not isinstance(value, bool):
         number = float(value)
     elif isinstance(value, str) and (match := _NUMBER_AND_UNIT.fullmatch(value)):
+        # pint would do arithmetic with any other: it reads "2 3 bar" as 6 bar, and never ends on a tower of powers.
+        if any(mark.isdigit() or mark == "^" for mark in _PART_OF_A_UNIT.sub("", match[2].replace("**", "^"))):
+            raise CspError(f"{name} cannot be {value!r}: write one plain number, with a decimal point, and its unit.")
         number = _convert(float(match[1]), match[2], unit, name) if match[2] else float(match[1])
     elif hasattr(value, "units") and isinstance(getattr(value, "magnitude", None), numbers.Real):
         number = _convert(float(value.magnitude), format(value.units, "D"), unit, name)

@@ -37,7 +37,7 @@ FITTINGS = {
 
 
 @dataclass(frozen=True)
-class Steel:
+class PipeSteel:
     """A pipe steel's allowable stress, in ksi at every 50 °F from `first` on, and the °C up to which it is chosen."""
 
     first: float
@@ -52,9 +52,9 @@ class Steel:
 
 #: Padilla 2011, table 5.1, with its gaps at 450 and 550 °F interpolated; the choice is Kelly and Kearney's (2006).
 STEELS = {
-    "A106": Steel(650, (15.0, 14.4, 13.0, 10.8), 399),
-    "A335": Steel(500, (14.4, 14.3, 14.2, 13.9, 13.7, 13.2, 12.8, 12.1, 11.4, 10.6, 7.4, 5.0, 3.3, 2.2, 1.5), 510),
-    "TP347": Steel(400, (15.5, 15.2, 14.9, 14.8, *[14.7] * 7, 14.6, 14.0, 12.1, 9.1, 6.1, 4.4)),
+    "A106": PipeSteel(650, (15.0, 14.4, 13.0, 10.8), 399),
+    "A335": PipeSteel(500, (14.4, 14.3, 14.2, 13.9, 13.7, 13.2, 12.8, 12.1, 11.4, 10.6, 7.4, 5.0, 3.3, 2.2, 1.5), 510),
+    "TP347": PipeSteel(400, (15.5, 15.2, 14.9, 14.8, *[14.7] * 7, 14.6, 14.0, 12.1, 9.1, 6.1, 4.4)),
 }
 
 

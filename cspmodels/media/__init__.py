@@ -1,5 +1,7 @@
-"""Fluids, as symbolic functions of pressure and enthalpy."""
+"""Fluids, as symbolic functions of pressure and enthalpy; and the metals of tubes."""
 
+from cspmodels.media import psychrometrics
+from cspmodels.media.alloys import ALLOYS, Alloy
 from cspmodels.media.base import Medium, TwoPhaseMedium
 from cspmodels.media.gases import Air, Argon, Hydrogen, MoistAir
 from cspmodels.media.heat_transfer_fluid import HeatTransferFluid
@@ -17,11 +19,15 @@ from cspmodels.media.oils_and_salts import (
     fluid,
 )
 from cspmodels.media.real_fluid import CO2, RealFluid, Water
+from cspmodels.media.steels import STEELS, Steel
 
 __all__ = [
+    "ALLOYS",
     "CO2",
     "FLUIDS",
+    "STEELS",
     "Air",
+    "Alloy",
     "Argon",
     "CaloriaHT43",
     "ConstantCpLiquid",
@@ -36,9 +42,11 @@ __all__ = [
     "MoistAir",
     "RealFluid",
     "SolarSalt",
+    "Steel",
     "Syltherm800",
     "TherminolVP1",
     "TwoPhaseMedium",
     "Water",
     "fluid",
+    "psychrometrics",
 ]

@@ -14,7 +14,7 @@ class Liquid(CaloricMedium):
     """A liquid whose enthalpy does not depend on pressure.
 
     For hot oil the true dependence is worth 0.15 K in 10 bar. The entropy has the pressure term that T ds = dh − v dp
-    then requires, so that an ideal pump's work is v Δp.
+    then requires, so that an ideal pump's work is v Δp. That leaves ∂s/∂h up to 1 % from 1/T at 40 bar.
     """
 
     #: The least pressure at which a plant keeps it, Pa.

@@ -292,12 +292,12 @@ def _initial(model: Model, stages: Stages, initial: Initial) -> tuple[Values, se
             raise CspError("The initial state comes from another flowsheet, or this one has been rewired since.")
         return {state: initial.link(state) for state in stages.states}, set(stages.states)
     if isinstance(initial, str | os.PathLike):
-        saved = saved_state.read(initial, model)
+        saved = saved_state.read(model, initial)
         return {state: state._accept(saved[state]) for state in stages.states}, set(stages.states)
     if not isinstance(initial, Mapping):
         raise CspError(f"`initial` is a dictionary, a solution, a run or a saved state's file, not {initial!r}.")
     given: dict[Quantity, float | Link] = {}
-    names = saved_state.state_names(model) if initial else {}
+    names = model.state_names if initial else {}
     whole = bool(names) and initial.keys() == names.keys()  # a `state`, in which the fixed ones are listed too
     for key, value in initial.items():
         quantity = names[key] if whole else model.root._quantity(key)

@@ -11,7 +11,6 @@ import numpy as np
 from cspmodels.core.component import Key
 from cspmodels.core.flowsheet import Flowsheet
 from cspmodels.core.model import Model
-from cspmodels.core.saved_state import state_names
 from cspmodels.core.solution import Result, Solution
 from cspmodels.core.trajectory import Trajectory
 from cspmodels.core.units import DELTA_K, to_si
@@ -39,7 +38,7 @@ class Dynamics:
             if model.identity(quantity)[0] in model.states:
                 raise SpecificationError(f"{quantity.path} is under der(), so it cannot be an input.")
         held = {model.identity(quantity)[0] for quantity in self.constants}
-        moving = {name: state for name, state in state_names(model).items() if state not in held}
+        moving = {name: state for name, state in model.state_names.items() if state not in held}
         self.state_names, self.states = list(moving), list(moving.values())
         self._still = [rate for state, rate in model.states.items() if state in held]
         try:

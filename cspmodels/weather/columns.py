@@ -7,7 +7,8 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from cspmodels.weather.model import HOUR, ZERO_CELSIUS
+from cspmodels.symbolic import ZERO_CELSIUS
+from cspmodels.weather.model import HOUR
 
 # Headings and units are compared as `simplified` leaves them.
 _KIND = "(solar)?(irradiance|irradiation|radiation)?"

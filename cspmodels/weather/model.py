@@ -12,7 +12,6 @@ import pandas as pd
 from cspmodels.errors import CspError
 
 MINUTE, HOUR, DAY = 60, 3600, 86400
-ZERO_CELSIUS = 273.15
 # Midway between two leap years, so that the sun on each date is close to its mean over the leap cycle.
 TYPICAL_YEAR = 1990
 

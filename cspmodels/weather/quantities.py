@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 
 from cspmodels.errors import CspError, listing
+from cspmodels.symbolic import ZERO_CELSIUS
 from cspmodels.weather.columns import ENERGY, UNITS, Column
-from cspmodels.weather.model import DAY, HOUR, ZERO_CELSIUS, Site
+from cspmodels.weather.model import DAY, HOUR, Site
 from cspmodels.weather.timeline import MAX_FILLED, MAX_GAP, Timeline
 
 IRRADIANCES = ("dni", "ghi", "dhi")

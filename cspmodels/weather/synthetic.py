@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from cspmodels.errors import CspError, listing, unknown_name
+from cspmodels.symbolic import ZERO_CELSIUS
 from cspmodels.weather import sun
-from cspmodels.weather.model import DAY, HOUR, TYPICAL_YEAR, ZERO_CELSIUS, Site, Weather
+from cspmodels.weather.model import DAY, HOUR, TYPICAL_YEAR, Site, Weather
 
 # The stations of the TMY3 files that monthly_means.csv summarises.
 SITES = {

@@ -6,11 +6,12 @@ import argparse
 from collections.abc import Iterable
 from typing import Any
 
-from cspmodels import CspError
+from cspmodels import CspError, SolveError
 from cspmodels.core.units import label
 from cspmodels.flowsheets import Report, catalogue
 from cspmodels.flowsheets.cli import display, weather
 from cspmodels.flowsheets.cli.progress import progress
+from cspmodels.flowsheets.report import output_folder, write_csv
 
 
 def case_arguments(parser: argparse.ArgumentParser) -> None:
@@ -64,9 +65,27 @@ def weather_of(options: argparse.Namespace) -> Any:
 
 def execute(options: argparse.Namespace) -> None:
     also = f", and differentiating {options.gradient}" if options.gradient else ""
-    with progress(f"Sizing and running {options.name}{also}"):
-        report = catalogue.run(options.name, options.preset, weather_of(options), options.gradient, **settings(options))
+    try:
+        with progress(f"Sizing and running {options.name}{also}"):
+            name, preset, gradient = options.name, options.preset, options.gradient
+            report = catalogue.run(name, preset, weather_of(options), gradient, **settings(options))
+    except SolveError as error:
+        raise CspError(f"{error}{_keep(error.partial, options.out)}") from None
     present(report, options)
+
+
+def _keep(series: Any, out: str | None) -> str:
+    """Write a failed run's series, and say where it is."""
+    if not hasattr(series, "to_csv"):
+        return ""
+    if not out:
+        return " With --out DIR, the series until then is kept."
+    try:
+        with output_folder(out) as folder:
+            write_csv(series, folder / "partial_series.csv")
+    except CspError as error:
+        return f" {error}"
+    return f" The series until then is in {folder / 'partial_series.csv'}."
 
 
 def present(report: Report, options: argparse.Namespace) -> None:

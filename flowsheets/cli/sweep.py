@@ -91,17 +91,16 @@ def execute(options: argparse.Namespace) -> int:
             if spread is not None:
                 write_csv(spread.rename_axis("row"), folder / "percentiles.csv")
             if not sample:
-                _draw(table, list(over), options.name, folder)
+                _draw(table, list(over), folder)
     return int((table["error"] != "").all())
 
 
-def _draw(table: pd.DataFrame, swept: list[str], name: str, folder: Path) -> None:
+def _draw(table: pd.DataFrame, swept: list[str], folder: Path) -> None:
     """Each result that varies, against the swept parameter; of two, the one with fewer values gives the curves."""
     from cspmodels.plots import results  # matplotlib is slow to import
 
     parameter, *others = sorted(swept, key=lambda key: (table[key].dtype.kind not in "if", -table[key].nunique()))
     if len(others) < 2 and results.varying(table.drop(columns=swept)):
-        table.attrs["units"] = {parameter: getattr(catalogue.find(name).parameters.get(parameter), "unit", "")}
         write_png(results.sweep(table, parameter, by=next(iter(others), None)), folder / "sweep.png")
 
 

@@ -6,14 +6,14 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from cspmodels import EFFICIENCY, NOT_NEGATIVE, POSITIVE, Expr, Solution
-from cspmodels.components import COATINGS, STEELS, Coating
+from cspmodels.components import COATINGS, Coating
 from cspmodels.components.trough.receiver_tube import CONDITIONS
 from cspmodels.core.links import Formula
 from cspmodels.flowsheets.collector_test.stand import CollectorStand
 from cspmodels.flowsheets.parameters import Count, Given, Number, Parameter
 from cspmodels.flowsheets.ready import Outcome, Ready
 from cspmodels.flowsheets.trough import receivers
-from cspmodels.media import fluid
+from cspmodels.media import STEELS, fluid
 from cspmodels.symbolic import ATMOSPHERE, ZERO_CELSIUS
 
 if TYPE_CHECKING:

@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from cspmodels import FRACTION, NOT_NEGATIVE, POSITIVE, Equations, Expr, Limit, Limits, Sizes, Solution, Variable
-from cspmodels.components import Ambient, Heater
-from cspmodels.components.direct_steam import Routing, SteamReceiver, TwoPhasePipe
+from cspmodels.components import Ambient, Heater, Routing, SteamReceiver, TwoPhasePipe
 from cspmodels.core.node import Node
 from cspmodels.core.variables import Quantity
 from cspmodels.flowsheets.rankine.regenerative import Layout, RegenerativeCycle, SteamGenerator

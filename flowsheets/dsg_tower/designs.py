@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from cspmodels.components.direct_steam import Routing
+from cspmodels.components import Routing
 from cspmodels.errors import unknown_name
 
 #: The thesis's designs 1 to 4.

@@ -6,8 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from cspmodels import Expr, Flowsheet, Link, SolveError
-from cspmodels.components import Ambient
-from cspmodels.components.tower import HeliostatField, RadialLayout
+from cspmodels.components import Ambient, HeliostatField, RadialLayout
 from cspmodels.components.tower.layout import Cell
 from cspmodels.core.links import combine
 

@@ -5,13 +5,11 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from cspmodels import FRACTION, POSITIVE, Equations, Flowsheet, Map, Trajectory, Variable
-from cspmodels.components import Ambient
+from cspmodels.components import Ambient, FieldMap, HeliostatField
 from cspmodels.components.plant.backup_boiler import GasBurner
-from cspmodels.components.tower import FieldMap, HeliostatField
 from cspmodels.correlations import smooth_max, smooth_min, smooth_step
+from cspmodels.flowsheets import years
 from cspmodels.flowsheets.dsg_tower.cycle import DirectSteamCycle
 from cspmodels.symbolic import clip
 
@@ -109,7 +107,4 @@ class DirectSteamPlant(Flowsheet):
 
     def run(self, weather: Weather) -> Trajectory:
         """Take the plant through the weather. South of the equator, the field is turned about."""
-        data = weather.data
-        inputs = {getattr(self.ambient, name): data[name].to_numpy() for name in Ambient.INPUTS}
-        inputs[self.ambient.azimuth] = inputs[self.ambient.azimuth] + math.pi * (weather.site.latitude < 0)
-        return self.simulate(weather.step * np.arange(len(data) + 1.0), inputs, step=weather.step)
+        return self.simulate(*years.driven_by(weather, self.ambient, heliostats=True), step=weather.step)

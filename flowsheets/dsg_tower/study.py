@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from cspmodels import CspError, Expr, Link, Solution, Trajectory
 from cspmodels.core.links import Formula, combine
 from cspmodels.economics import internal_rate_of_return, net_present_value, scaled_cost
-from cspmodels.flowsheets.dsg_tower import accounts
+from cspmodels.flowsheets import years
+from cspmodels.flowsheets.dsg_tower import figures
+from cspmodels.flowsheets.dsg_tower.accounts import DirectSteamAccounts
 from cspmodels.flowsheets.dsg_tower.cycle import DirectSteamCycle
 from cspmodels.flowsheets.dsg_tower.designs import DESIGNS, routing
 from cspmodels.flowsheets.dsg_tower.field import SectorSizing
@@ -24,12 +25,9 @@ from cspmodels.symbolic import ZERO_CELSIUS
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
     from cspmodels.weather import Weather
 
-YEAR = 8760  # hours
-KWH = 3.6e6  # J
 REPIPED = (
     "The reheater's panels behind the outer row are side by side. In series, as the thesis has them, they cannot pass "
     "the steam from its 6.7 bar; reheat_routing=series shows the pressure that they need."
@@ -112,16 +110,18 @@ class DsgTower(Ready):
         plant = self.plant
         given.apply(plant, PLANT)
         plant.fix({plant.rated_heat: design.link("heat_input")} | dict(zip(plant.design_powers, needed, strict=True)))
-        year = plant.run(weather)
-        series, tables = accounts.in_time(plant, year, weather)
-
+        accounts = functools.partial(DirectSteamAccounts, weather=weather, plant=plant)
+        year = years.through(weather, lambda: plant.run(weather), lambda part: accounts(part).series)
+        books = accounts(year)
+        tables = books.tables()
         points = {1.0: design}
         for load in (0.75, 0.5, LEAST_LOAD):
             steam.fix({"load": load})
             points[load] = steam.solve()
-        tables |= {"panels": accounts.panels(steam.receiver, design), "sectors": sectors}
-        tables["part_load"] = accounts.part_load(steam, points)
-        warnings = [*self.notes, *(text.removeprefix("the flowsheet: ") for text in design.warnings), *year.warnings]
+        tables |= {"panels": figures.panels(steam.receiver, design), "sectors": sectors}
+        tables["part_load"] = figures.part_load(steam, points)
+        warnings = [*self.notes, *(text.removeprefix("the flowsheet: ") for text in design.warnings)]
+        warnings += years.warnings_of(year, weather)
         walls = [[text for text in points[load].warnings if text.startswith("receiver")] for load in (1.0, LEAST_LOAD)]
         warnings += [] if walls[0] else [f"At {LEAST_LOAD:.0%} load, {text}" for text in walls[1]]
         missed = (sectors["arriving_MW"] / sectors["needed_MW"] - 1).abs()
@@ -131,19 +131,17 @@ class DsgTower(Ready):
                 f"{missed.max():.0%} off what it needs. The results take it to be aimed as needed."
             )
 
-        results: dict[str, Link | float] = {"hours": weather.hours, "balance_error": accounts.balance_error(year)}
+        results: dict[str, Link | float] = {"hours": weather.hours, "balance_error": books.balance_error()}
         results |= _design_point(design, noon) | _totals(year, given, weather.hours)
         tables["investment"] = _inflation_cases(results)
-        if weather.hours < YEAR:
-            warnings.append(f"The weather covers {weather.hours:g} hours; the accounts take the year to be like them.")
         if math.isnan(float(results["irr"])):
             warnings.append("The project's cash flows have no single rate of return.")
             del results["irr"]
-        figures: dict[str, Callable[[], Figure]] = {
-            "panels": functools.partial(accounts.draw_panels, tables["panels"]),
-            "months": functools.partial(accounts.draw_months, tables["months"]),
+        drawings = {
+            "panels": functools.partial(figures.draw_panels, tables["panels"]),
+            "months": functools.partial(figures.draw_months, tables["months"]),
         }
-        return Outcome(results, warnings, series, accounts.waterfall(year), tables, figures)
+        return Outcome(results, warnings, books.series, books.waterfall(), tables, drawings)
 
 
 def _design_point(design: Solution, field: dict[str, Link]) -> dict[str, Link]:
@@ -170,24 +168,24 @@ def _design_point(design: Solution, field: dict[str, Link]) -> dict[str, Link]:
 
 def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
     def formulas(**of: Expr) -> dict[str, Expr]:
-        years = 1 if hours in (YEAR, YEAR + 24) else hours / YEAR
-        gas_share, net_kWh = of["gas"] / (of["heat"] + 1), of["net"] / KWH  # the joule is for weather with no day
+        span = years.years_in(hours)
+        gas_share, net_kWh = of["gas"] / (of["heat"] + 1), of["net"] / years.KWH  # the joule is for weather with no day
         investment = (
             (of["mirror_cost"] + of["land_cost"]) * of["mirror_area"]
             + scaled_cost(of["receiver_cost"], of["receiver_diameter"] * of["receiver_height"] / (16 * 12))
             + scaled_cost(of["block_cost"], of["gross_power"] / 50e6)
         )
-        running = of["maintenance"] + of["fees"] * investment + of["gas_price"] * of["fuel"] / KWH / years
+        running = of["maintenance"] + of["fees"] * investment + of["gas_price"] * of["fuel"] / years.KWH / span
         results = {
             "gas_share": gas_share,
-            "net_energy_GWh": of["net"] / accounts.GWH,
+            "net_energy_GWh": of["net"] / years.GWH,
             "co2_displaced_t": of["grid_emissions"] * net_kWh * (1 - gas_share) / 1e3,  # eq. 7.1
             "co2_saved_t": (of["grid_emissions"] * net_kWh - of["co2"]) / 1e3,
             "investment_eur": investment,
         }
         for case, inflation in {"": of["inflation"], **{f" {case}": case for case in INFLATION_CASES}}.items():
             terms = {"years": given.values["project_life"], "inflation": inflation, "tax_rate": of["tax_rate"]}
-            flows = project_flows(investment, running, of["wages"], net_kWh / years, of["tariff"], **terms)
+            flows = project_flows(investment, running, of["wages"], net_kWh / span, of["tariff"], **terms)
             results[f"npv_eur{case}"] = net_present_value(flows, of["discount_rate"])
             results[f"irr{case}"] = internal_rate_of_return(flows)
         return results

@@ -12,9 +12,10 @@ from cspmodels.components import Ambient, Dispatch, IndirectStore, PowerBlock, S
 from cspmodels.components.storage.flows import lesser
 from cspmodels.correlations import smooth_max
 from cspmodels.flowsheets.catalogue import look_up
+from cspmodels.flowsheets.rankine.cooled_cycle import WetCooledCycle
 from cspmodels.flowsheets.sizing import Sizer
-from cspmodels.flowsheets.trough.cooled_cycle import WetCooledCycle
 from cspmodels.flowsheets.trough.parameters import BLOCK, WET
+from cspmodels.flowsheets.years import driven_by
 from cspmodels.media import SolarSalt, TherminolVP1
 from cspmodels.solvers.inputs import finite
 from cspmodels.studies import Plan, optimal_control
@@ -28,7 +29,7 @@ MWH = 3.6e9  # J
 ELEMENT, STEP = 1800.0, 300.0
 
 
-class StoragePlant(Flowsheet):
+class MerchantPlant(Flowsheet):
     """The 50 MWe block of `trough` in its design air, with two tanks of salt behind an exchanger.
 
     The field is a source of oil at the rated temperature, which offers `dispatch.source_heat` and is defocused to the
@@ -92,8 +93,7 @@ def _field_heat(weather: Weather, hot: float, cold: float) -> np.ndarray:
     loop = sheet.add(TroughLoop("loop", ambient, segments=1))
     sheet.connect(oil, loop)
     sheet.equation("mean temperature", loop.inlet.T + loop.outlet.T, hot + cold)
-    inputs = {getattr(ambient, name): weather.data[name].to_numpy() for name in Ambient.INPUTS}
-    run = sheet.simulate(weather.step * np.arange(len(weather.data) + 1), inputs, step=weather.step)
+    run = sheet.simulate(*driven_by(weather, ambient), step=weather.step)
     return run[loop.absorbed][1:] - run[loop.heat_loss][1:]
 
 
@@ -113,7 +113,7 @@ def dispatch_storage(weather: Weather, prices: Any, *, loops: float = 160.0, sto
     if prices.shape != (count,):
         raise CspError(f"Give one price for each of the weather's {count} intervals, not {prices.size}.")
     loops = positive(loops, "", "loops")
-    plant, times = StoragePlant(storage_hours=storage_hours), weather.step * np.arange(count + 1)
+    plant, times = MerchantPlant(storage_hours=storage_hours), weather.step * np.arange(count + 1)
     store = plant.store
     heat = loops * _field_heat(weather, *plant.temperatures)
     inputs = {"dispatch.source_heat": heat, "price": prices / MWH}

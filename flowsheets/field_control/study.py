@@ -11,7 +11,6 @@ import numpy as np
 
 from cspmodels import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE, CspError, Link, Trajectory, combine
 from cspmodels.core.links import Calculation
-from cspmodels.core.saved_state import state_names
 from cspmodels.flowsheets.field_control.plant import SUBSTEPS, PiLoop, ValvedLoop, run_mpc
 from cspmodels.flowsheets.field_control.sky import COARSE, sky
 from cspmodels.flowsheets.parameters import Choice, Count, Given, Number, Parameter
@@ -20,8 +19,8 @@ from cspmodels.symbolic import ZERO_CELSIUS
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
 
+    from cspmodels.plots.canvas import Figure
     from cspmodels.weather import Weather
 
 OIL = (ZERO_CELSIUS + 50, ZERO_CELSIUS + 400)
@@ -135,7 +134,7 @@ class FieldControlStudy(Ready):
             given.apply(sheet, LOOP)
         settled.fix(settled.driven_by(above.iloc[0]) | {"station.dni": above["dni"].iloc[0]})
         steady = settled.solve()
-        initial = {name: steady[name] for name in state_names(plant._model)}
+        initial = {name: steady[name] for name in plant._model.state_names}
         # The error goes in a factor other than the one that the filter adjusts, which then has room to make up for it.
         optics = model.loop.optics
         model.fix({optics.intercept: optics.intercept.value * (1 + values["model_error"])})
@@ -179,7 +178,7 @@ def _outcome(run: Trajectory, results: Mapping[str, Link], warnings: list[str]) 
 
 
 def _figure(series: pd.DataFrame) -> Figure:
-    from matplotlib.figure import Figure
+    from cspmodels.plots.canvas import Figure
 
     figure, hours = Figure(figsize=(9, 6.5), layout="constrained"), series.index / 3600
     axes = figure.subplots(3, sharex=True)

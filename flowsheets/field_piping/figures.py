@@ -12,14 +12,15 @@ from cspmodels.components import PipingLayout
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
+
+    from cspmodels.plots.canvas import Figure
 
 COLOURS = {"cold": "tab:blue", "hot": "tab:red"}
 
 
 def plan(layout: PipingLayout, solution: Solution, pipes: pd.DataFrame) -> Figure:
     """The field from above, with its power block drawn at the centre; and the sizes along one section's headers."""
-    from matplotlib.figure import Figure
+    from cspmodels.plots.canvas import Figure
 
     figure = Figure(figsize=(9, 8.5), layout="constrained")
     above, along = figure.subplots(2, height_ratios=(3, 1))
@@ -55,7 +56,7 @@ def plan(layout: PipingLayout, solution: Solution, pipes: pd.DataFrame) -> Figur
 
 def pressure_profile(profile: pd.DataFrame) -> Figure:
     """The pressure around the longest path."""
-    from matplotlib.figure import Figure
+    from cspmodels.plots.canvas import Figure
 
     figure = Figure(figsize=(8, 4.5), layout="constrained")
     axes = figure.subplots()

@@ -1,1 +1,5 @@
-"""A regenerative reheat steam cycle, heated by oil."""
+"""Regenerative steam cycles."""
+
+from cspmodels.flowsheets.rankine.regenerative import Layout, RegenerativeCycle
+
+__all__ = ["Layout", "RegenerativeCycle"]

@@ -78,8 +78,7 @@ class RegenerativeCycle(Flowsheet):
 
     Its parts are `governor`, `hp` and `lp` (without reheat, both name the one `turbine`), `generator`, `condenser`,
     `condensate_pump`, `deaerator`, `feed_pump`, and `heater1`, `heater2`, ... from the highest pressure down, whose
-    drains cascade downwards. `boiler` and `reheater` are plain `Heater`s; a subclass puts its own in their place by
-    `_add_steam_generator`, and its own cooling by `_add_condenser`.
+    drains cascade downwards. `boiler` and `reheater` are plain `Heater`s.
 
     Each turbine's extractions divide its isentropic drop equally, unless `choose_extractions` sets their pressures.
 

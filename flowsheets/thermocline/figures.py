@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
+
+    from cspmodels.plots.canvas import Figure
 
 
 def profiles(table: pd.DataFrame) -> Figure:
     """The fluid's temperature against height, through the last discharge."""
     from matplotlib import colormaps
-    from matplotlib.figure import Figure
+
+    from cspmodels.plots.canvas import Figure
 
     figure = Figure(figsize=(7, 5), layout="constrained")
     axes = figure.subplots()
@@ -27,7 +29,7 @@ def profiles(table: pd.DataFrame) -> Figure:
 
 def cycles(table: pd.DataFrame) -> Figure:
     """The heat taken and given in each cycle."""
-    from matplotlib.figure import Figure
+    from cspmodels.plots.canvas import Figure
 
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()

@@ -6,8 +6,7 @@ from typing import TYPE_CHECKING
 
 from cspmodels import Trajectory
 from cspmodels.flowsheets.tower.costs import TOWERS
-from cspmodels.flowsheets.trough.accounts import GWH, STORE_POWERS
-from cspmodels.symbolic import ZERO_CELSIUS
+from cspmodels.flowsheets.years import BLOCK_POWERS, STORE_POWERS, Accounts, Row
 
 if TYPE_CHECKING:
     from cspmodels.weather import Weather
@@ -28,12 +27,7 @@ POWERS = {
     "transport_loss": "transport.heat_loss",
     "transport_pump": "transport.pump_power",
     **STORE_POWERS,
-    "heat_to_block": "block.heat_input",
-    "startup_heat": "block.startup_heat",
-    "heat_rejected": "block.heat_rejected",
-    "gross_power": "block.gross_power",
-    "cycle_pumps": "block.pump_power",
-    "cooling": "block.cooling_power",
+    **BLOCK_POWERS,
     "other_load": "other_load",
     "outages": "outage_loss",
     "net_power": "net_power",
@@ -50,41 +44,24 @@ OTHERS = {
 _HOLDERS = ("store.stored_energy", "transport.stored_energy")
 
 
-class Accounts:
-    """A run's series, its energy balance and its waterfall, for all the towers together.
-
-    Attributes:
-        series: the mean of each quantity over each interval of the weather.
-    """
+class TowerAccounts(Accounts):
+    """For all the towers together."""
 
     def __init__(self, run: Trajectory, weather: Weather) -> None:
-        # All in one call, which reads the run in one pass.
-        means = run.means(*POWERS.values(), *TEMPERATURES.values(), *OTHERS.values(), *_HOLDERS)
-        means.index = weather.data.index
-        MW = {name: means[path] * ((TOWERS if name in EACH_TOWER else 1) / 1e6) for name, path in POWERS.items()}
-        MW["absorbed"] = MW["on_receiver"] - MW["reflection_loss"]
-        columns = {"dni_W_m2": weather.data["dni"]} | {f"{name}_MW": power for name, power in MW.items()}
-        columns |= {f"{name}_degC": means[path] - ZERO_CELSIUS for name, path in TEMPERATURES.items()}
-        self.series = means[[]].assign(**columns, **{name: means[path] for name, path in OTHERS.items()})
-        self._energy = {name: float(power.sum()) * 1e6 * weather.step / GWH for name, power in MW.items()}
-        self._stored = sum(float(run[path][-1] - run[path][0]) for path in _HOLDERS) / GWH
-
-    def _sum(self, *names: str) -> float:
-        return sum(self._energy[name] for name in names)
+        copies = dict.fromkeys(EACH_TOWER, TOWERS)
+        super().__init__(run, weather, POWERS, TEMPERATURES, OTHERS, holders=_HOLDERS, copies=copies)
+        self._energy["absorbed"] = self.energy("on_receiver") - self.energy("reflection_loss")
+        self.series["absorbed_MW"] = self.series["on_receiver_MW"] - self.series["reflection_loss_MW"]
 
     def balance_error(self) -> float:
-        """|heat in − heat and work out − change in stored energy|, around receivers, loops, store and steam cycle.
+        """Around receivers, loops, store and steam cycle."""
+        gains = ("absorbed", "store_heaters", "htf_pump", "block_htf_pump", "cycle_pumps")
+        losses = ("receiver_loss", "tower_piping_loss", "transport_loss", "store_loss", "startup_heat")
+        return self.imbalance(gains, (*losses, "heat_rejected", "gross_power"))
 
-        It is over the heat in or, in weather so dull that the losses are greater, over those.
-        """
-        heat_in = self._sum("absorbed", "store_heaters", "htf_pump", "block_htf_pump", "cycle_pumps")
-        out = self._sum("receiver_loss", "tower_piping_loss", "transport_loss", "store_loss")
-        out += self._sum("startup_heat", "heat_rejected", "gross_power")
-        return abs(heat_in - out - self._stored) / max(heat_in, out)
-
-    def waterfall(self) -> list[tuple[str, float, bool]]:
-        """The way from sunlight to net electricity, in GWh: (label, amount, whether it is a subtotal)."""
-        E = self._sum
+    def waterfall(self) -> list[Row]:
+        """The way from sunlight to net electricity."""
+        E = self.energy
         return [
             ("Direct sunlight × mirror area", E("incident"), True),
             ("optics and stow", E("redirected") - E("incident"), False),
@@ -97,12 +74,7 @@ class Accounts:
             ("piping heat loss", -E("tower_piping_loss", "transport_loss"), False),
             ("storage heat loss", -E("store_loss"), False),
             ("pump work and freeze protection", E("htf_pump", "block_htf_pump", "store_heaters"), False),
-            ("left in the plant", -self._stored, False),
-            ("Heat to the power block", E("heat_to_block"), True),
-            ("start-up", -E("startup_heat"), False),
-            ("rejected, less the feed pumps' work", E("cycle_pumps") - E("heat_rejected"), False),
-            ("Gross electricity", E("gross_power"), True),
-            ("feed and condensate pumps", -E("cycle_pumps"), False),
+            *self.block_rows(),
             ("receiver pumps", -E("htf_pump"), False),
             ("transport and storage pumps", -E("transport_pump", "store_pumps", "block_htf_pump"), False),
             ("cooling", -E("cooling"), False),

@@ -13,7 +13,8 @@ from cspmodels.flowsheets.tower.designs import DESIGN_POINT
 
 if TYPE_CHECKING:
     import pandas as pd
-    from matplotlib.figure import Figure
+
+    from cspmodels.plots.canvas import Figure
 
 
 def tables(field: HeliostatField, noon: Mapping[str, Link]) -> dict[str, pd.DataFrame]:
@@ -41,7 +42,7 @@ def tables(field: HeliostatField, noon: Mapping[str, Link]) -> dict[str, pd.Data
 
 def field(cells: pd.DataFrame, suns: pd.DataFrame, efficiency: pd.Series) -> Figure:
     """The field from above, and its efficiency under each of the run's suns."""
-    from matplotlib.figure import Figure
+    from cspmodels.plots.canvas import Figure
 
     figure = Figure(figsize=(12, 4.8), layout="constrained")
     plan, sky = figure.subplots(1, 2)
@@ -62,7 +63,7 @@ def field(cells: pd.DataFrame, suns: pd.DataFrame, efficiency: pd.Series) -> Fig
 
 def flux(panels: pd.DataFrame) -> Figure:
     """The flux around the receiver."""
-    from matplotlib.figure import Figure
+    from cspmodels.plots.canvas import Figure
 
     figure = Figure(figsize=(7, 4), layout="constrained")
     axes = figure.subplots()

@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from cspmodels import EFFICIENCY, NOT_NEGATIVE, POSITIVE, Component, Equations, Flowsheet, Trajectory, Variable
 from cspmodels.components import (
@@ -22,8 +19,9 @@ from cspmodels.components import (
     TransportLoop,
 )
 from cspmodels.correlations import smooth_min, smooth_step
+from cspmodels.flowsheets import years
+from cspmodels.flowsheets.rankine.cooled_cycle import WetCooledCycle
 from cspmodels.flowsheets.tower.costs import TOWERS
-from cspmodels.flowsheets.trough.cooled_cycle import WetCooledCycle
 from cspmodels.media import Medium
 from cspmodels.symbolic import clip
 
@@ -118,13 +116,7 @@ class TowerPlant(Flowsheet):
 
         `step` is the longest fixed step in seconds; None for adaptive ones.
         """
-        data = weather.data
-        inputs = {getattr(self.ambient, name): data[name].to_numpy() for name in Ambient.INPUTS}
-        if weather.site.latitude < 0:  # the field is turned about, so that its deep side is still the polar one
-            inputs[self.ambient.azimuth] = (inputs[self.ambient.azimuth] + math.pi) % math.tau
+        times, inputs = years.driven_by(weather, self.ambient, heliostats=True)
         cold = (self.block.warmth, self.control.warmth, self.transport.lack, self.transport.cold_offset)
         initial = self.store.initial(0) | dict.fromkeys(cold, 0.0)
-        times = weather.step * np.arange(len(data) + 1.0)
-        if step is None:
-            return self.simulate(times, inputs, initial=initial, tolerance=1e-4)
-        return self.simulate(times, inputs, initial=initial, step=step)
+        return self.simulate(times, inputs, initial=initial, step=step, tolerance=years.TOLERANCE)

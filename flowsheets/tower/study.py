@@ -11,17 +11,17 @@ from cspmodels import CspError, Expr, Link, Map, Solution, Trajectory, combine
 from cspmodels.components import PowerBlock
 from cspmodels.core.links import Formula
 from cspmodels.correlations import smooth_max
+from cspmodels.flowsheets import years
 from cspmodels.flowsheets.parameters import Given
 from cspmodels.flowsheets.ready import Outcome, Ready
 from cspmodels.flowsheets.sizing import Sizer
 from cspmodels.flowsheets.tower import figures
-from cspmodels.flowsheets.tower.accounts import GWH, Accounts
+from cspmodels.flowsheets.tower.accounts import TowerAccounts
 from cspmodels.flowsheets.tower.costs import FINANCING, TOWERS, plant_costs
 from cspmodels.flowsheets.tower.designs import DESIGN_POINT, DESIGNS
 from cspmodels.flowsheets.tower.parameters import BLOCK, CIRCUIT, COSTS, FIELD, FINANCE, OPTIONS, PLANT
 from cspmodels.flowsheets.tower.plant import TowerCycle, TowerPlant
 from cspmodels.flowsheets.tower.presets import PLANTS, PRESETS
-from cspmodels.flowsheets.trough.study import YEAR
 from cspmodels.symbolic import ZERO_CELSIUS
 
 if TYPE_CHECKING:
@@ -133,10 +133,9 @@ class Tower(Ready):
     def evaluate(self, given: Given, weather: Weather | None) -> Outcome:
         assert weather is not None
         plant, receiver, multiple = self._sized(given)
-        year = plant.run(weather, step=given.values["step"] if given.values["integrator"] == "fixed" else None)
-        books, warnings = Accounts(year, weather), [*receiver.warnings, *year.warnings]
-        if year.halved_steps:
-            warnings.append(f"{year.halved_steps} of the fixed steps failed, and were taken in shorter parts.")
+        run = partial(plant.run, weather, step=given.values["step"] if given.values["integrator"] == "fixed" else None)
+        year = years.through(weather, run, lambda part: TowerAccounts(part, weather).series)
+        books, warnings = TowerAccounts(year, weather), [*receiver.warnings, *years.warnings_of(year, weather)]
         noon = self.field.at(math.radians(abs(weather.site.latitude)), math.pi)  # at the equinox
         results: dict[str, Link | float] = {
             "hours": weather.hours,
@@ -151,13 +150,7 @@ class Tower(Ready):
             "balance_error": books.balance_error(),
         }
         results |= _totals(year, given, receiver.link("circuit.receiver.heat"), weather.hours)
-        if weather.hours < YEAR:
-            warnings.append(
-                f"The weather covers {weather.hours:g} hours; the cost of energy takes the year to be like them."
-            )
-        if float(results["net_energy_GWh"]) <= 0:
-            warnings.append("The plant uses more electricity than it makes, so its energy has no cost to give.")
-            del results["lcoe_usd_kWh"]
+        warnings += years.withdraw_lcoe(results)
         tables = figures.tables(self.field, noon)
         drawings: dict[str, Any] = {
             "field": partial(figures.field, tables["cells"], weather.data, books.series["field_efficiency"]),
@@ -168,18 +161,18 @@ class Tower(Ready):
 
 def _totals(year: Trajectory, given: Given, receiver_power: Link, hours: float) -> dict[str, Link]:
     def formulas(**of: Expr) -> dict[str, Expr]:
-        years = 1 if hours in (YEAR, YEAR + 24) else hours / YEAR
+        span = years.years_in(hours)
         terms: dict[str, Any] = {name: of[name] for name in FINANCE}
         costs = plant_costs(
             given.values["design"],
-            of["net"] / years / 3.6e6,
+            of["net"] / span / years.KWH,
             financing=replace(FINANCING, years=given.values["project_life"], **terms),
             receiver_power=of["receiver_power"],
             **{name: of[name] for name in (*_SIZES, *COSTS)},
         )
         return costs | {
-            "gross_energy_GWh": of["gross"] / GWH,
-            "net_energy_GWh": of["net"] / GWH,
+            "gross_energy_GWh": of["gross"] / years.GWH,
+            "net_energy_GWh": of["net"] / years.GWH,
             "capacity_factor": of["net"] / (of["gross_power"] * hours * 3600),
             "water_m3": of["water"] / 1000,
         }

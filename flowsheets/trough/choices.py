@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from cspmodels.components import COLLECTORS, Collector
-from cspmodels.components.trough.catalogue import choose
+from cspmodels.errors import choose
 from cspmodels.flowsheets.trough.storage import is_salt
 from cspmodels.media import HeatTransferFluid, Water, fluid
 from cspmodels.symbolic import ZERO_CELSIUS

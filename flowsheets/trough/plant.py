@@ -9,7 +9,8 @@ import numpy as np
 
 from cspmodels import FRACTION, NOT_NEGATIVE, Component, Equations, Expr, Flowsheet, Trajectory, Variable
 from cspmodels.components import Ambient, FieldControl, FreezeProtection, PowerBlock, Pump, TroughField
-from cspmodels.flowsheets.trough.cooled_cycle import WetCooledCycle
+from cspmodels.flowsheets import years
+from cspmodels.flowsheets.rankine.cooled_cycle import WetCooledCycle
 from cspmodels.media import Medium
 from cspmodels.symbolic import ZERO_CELSIUS, clip
 
@@ -110,15 +111,13 @@ class TroughPlant(Flowsheet):
         That is by default 200 °C, or what the freeze protection holds if that is more.
         `step` is the longest fixed step in seconds, doubled by night if there is no store; None for adaptive ones.
         """
-        data, field = weather.data, self.field
+        field, (times, inputs) = self.field, years.driven_by(weather, self.ambient)
         if start_temperature is None:
             start_temperature = max(ZERO_CELSIUS + 200, self.freeze_heater.temperature.value or 0)
-        times = weather.step * np.arange(len(data) + 1.0)
-        inputs = {getattr(self.ambient, name): data[name].to_numpy() for name in Ambient.INPUTS}
         outlets = [field.cold_header.outlet, *(segment.outlet for segment in field.loop.segments), field.outlet]
         initial = self._initial() | {outlet.T: start_temperature for outlet in outlets}
         if step is None:
-            return self.simulate(times, inputs, initial=initial, tolerance=1e-4)
+            return self.simulate(times, inputs, initial=initial, tolerance=years.TOLERANCE)
         return self.simulate(
             times, inputs, initial=initial, step=self._steps(step, inputs[self.ambient.dni], weather.step)
         )

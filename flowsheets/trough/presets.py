@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 
-from cspmodels.components import COATINGS, COLLECTORS, STEELS
+from cspmodels.components import COATINGS, COLLECTORS
+from cspmodels.components.trough.catalogue import steel_values
 from cspmodels.flowsheets.rankine.design import PADILLA_CYCLE
 from cspmodels.symbolic import ZERO_CELSIUS
 
@@ -28,7 +29,7 @@ PADILLA = {
     "coating": "uvac",
     **COATINGS["uvac"].tube(),
     "steel": "321h",
-    **STEELS["321h"].tube(),
+    **steel_values("321h"),
     "annulus": "vacuum",
     "axial_exchange": "none",
     "glass_absorptance": 0.023,

@@ -6,12 +6,13 @@ import math
 from typing import Any
 
 from cspmodels import EFFICIENCY, FRACTION, POSITIVE
-from cspmodels.components import COATINGS, STEELS, Coating, ReceiverTube, Steel
+from cspmodels.components import COATINGS, Coating, ReceiverTube
 from cspmodels.components.trough.annulus import GASES, TORR
-from cspmodels.components.trough.catalogue import choose
+from cspmodels.components.trough.catalogue import steel_values
 from cspmodels.components.trough.receiver_tube import CONDITIONS
+from cspmodels.errors import choose
 from cspmodels.flowsheets.parameters import Choice, Given, Number
-from cspmodels.media import FLUIDS, HeatTransferFluid
+from cspmodels.media import FLUIDS, STEELS, HeatTransferFluid, Steel
 from cspmodels.symbolic import ATMOSPHERE
 
 MIXED = ("vacuum", "air", "hydrogen", "broken")
@@ -57,7 +58,7 @@ CHOICES = {
     "coating": Choice(
         tuple(COATINGS), "the absorber's, with its glass", lambda c: choose(Coating, c, COATINGS).tube(), Coating
     ),
-    "steel": Choice(tuple(STEELS), "the absorber's", lambda steel: choose(Steel, steel, STEELS).tube(), Steel),
+    "steel": Choice(tuple(STEELS), "the absorber's", steel_values, Steel),
     "annulus": Choice((*CONDITIONS, "mixed"), "what lies around the absorber", ANNULI),
     "axial_exchange": Choice(("none", "conduction", "radiation", "both"), "of heat, between a receiver's segments"),
 }

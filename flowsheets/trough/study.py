@@ -9,11 +9,13 @@ from cspmodels import CspError, Expr, Link, Map, Solution, Trajectory
 from cspmodels.components import FieldPiping, IndirectStore, PowerBlock, Store
 from cspmodels.core.links import Formula
 from cspmodels.economics import capital_cost, levelized_cost
+from cspmodels.flowsheets import years
 from cspmodels.flowsheets.parameters import Given
+from cspmodels.flowsheets.rankine.cooled_cycle import DryCooledCycle, WetCooledCycle
 from cspmodels.flowsheets.ready import Outcome, Ready
 from cspmodels.flowsheets.sizing import Sizer
-from cspmodels.flowsheets.trough import accounts, piping, receivers
-from cspmodels.flowsheets.trough.cooled_cycle import DryCooledCycle, WetCooledCycle
+from cspmodels.flowsheets.trough import piping, receivers
+from cspmodels.flowsheets.trough.accounts import TroughAccounts
 from cspmodels.flowsheets.trough.parameters import BLOCK, COSTS, OPTIONS, PIPING, PLANT, STORAGE, WET
 from cspmodels.flowsheets.trough.plant import TroughPlant
 from cspmodels.flowsheets.trough.presets import PADILLA, SAM
@@ -23,8 +25,6 @@ from cspmodels.symbolic import ZERO_CELSIUS
 
 if TYPE_CHECKING:
     from cspmodels.weather import Weather
-
-YEAR = 8760  # hours
 
 
 class Trough(Ready):
@@ -110,24 +110,17 @@ class Trough(Ready):
     def evaluate(self, given: Given, weather: Weather | None) -> Outcome:
         assert weather is not None
         plant, fixed = self.configure(given), given.values["integrator"] == "fixed"
-        year = plant.run(weather, step=given.values["step"] if fixed else None)
-        books = accounts.Accounts(year, weather, isinstance(plant, StoragePlant))
-        warnings = list(year.warnings)
-        if year.halved_steps:
-            warnings.append(f"{year.halved_steps} of the fixed steps failed, and were taken in shorter parts.")
+        accounts = partial(TroughAccounts, weather=weather, has_store=isinstance(plant, StoragePlant))
+        run = partial(plant.run, weather, step=given.values["step"] if fixed else None)
+        year = years.through(weather, run, lambda part: accounts(part).series)
+        books, warnings = accounts(year), years.warnings_of(year, weather)
         if books.series["cooling_MW"].min() * 1e6 < -0.005 * given.values["gross_power"]:
             warnings.append(
                 "The cycle's map cannot follow the fans of so large a cooler. Shrink it, or set cycle=full."
             )
         results: dict[str, Link | float] = {"hours": weather.hours, "dni_kWh_m2": weather.dni_kWh_m2}
         results |= _totals(year, given, weather.hours) | {"balance_error": books.balance_error()}
-        if weather.hours < YEAR:
-            warnings.append(
-                f"The weather covers {weather.hours:g} hours; the cost of energy takes the year to be like them."
-            )
-        if float(results["net_energy_GWh"]) <= 0:
-            warnings.append("The plant uses more electricity than it makes, so its energy has no cost to give.")
-            del results["lcoe_real_usd_kWh"], results["lcoe_nominal_usd_kWh"]
+        warnings += years.withdraw_lcoe(results)
         return Outcome(results, warnings, books.series, books.waterfall())
 
 
@@ -146,22 +139,22 @@ def _size_store(store: Store, given: Given, design: Solution) -> None:
 
 def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
     def formulas(**of: Expr) -> dict[str, Expr]:
-        years = 1 if hours in (YEAR, YEAR + 24) else hours / YEAR
+        span = years.years_in(hours)
         direct = (of["site_cost"] + of["field_cost"] + of["htf_cost"]) * of["aperture"] + of["block_cost"] * of["rated"]
         direct += of.get("dry_units", 0) * of.get("dry_unit_cost", 0)
         direct += of.get("capacity", 0) * of.get("storage_cost", 0)
         investment = capital_cost(direct, contingency=of["contingency"], indirect_share=of["indirect_share"])
-        annual_cost = of["capacity_cost"] * of["rated"] + of["generation_cost"] * of["net"] / years
+        annual_cost = of["capacity_cost"] * of["rated"] + of["generation_cost"] * of["net"] / span
         terms: dict[str, Any] = {
             key: of[key] for key in ("real_discount_rate", "degradation", "federal_tax_rate", "state_tax_rate")
         }
         terms["years"] = given.values["project_life"]
-        costs = investment, annual_cost, of["net"] / years / 3.6e6
+        costs = investment, annual_cost, of["net"] / span / years.KWH
         return {
             "aperture_m2": of["aperture"],
-            "absorbed_GWh": of["absorbed"] / accounts.GWH,
-            "gross_energy_GWh": of["gross"] / accounts.GWH,
-            "net_energy_GWh": of["net"] / accounts.GWH,
+            "absorbed_GWh": of["absorbed"] / years.GWH,
+            "gross_energy_GWh": of["gross"] / years.GWH,
+            "net_energy_GWh": of["net"] / years.GWH,
             "capacity_factor": of["net"] / (of["rated"] * hours * 3600),
             "water_m3": of["water"] / 1000,
             "capital_cost_usd": investment,

@@ -175,6 +175,11 @@ def test_a_sweep_with_no_journal_of_its_own_resumes_too():
     assert before - set(cache.directory().glob("sweep-*"))
 
 
+def test_a_report_s_parameters_give_the_same_run_again(command):
+    stored = json.loads(command("run rankine --preset subcritical --json --set htf_flow_fraction=0.7").out)
+    assert run(stored["name"], stored["preset"], **stored["parameters"]).results == pytest.approx(stored["results"])
+
+
 def test_text_stays_text_in_a_csv_file(tmp_path):
     write_csv(pd.DataFrame({"weather": ["=1+1", "plain"], "value": [-1.5, 2]}), tmp_path / "table.csv")
     assert (tmp_path / "table.csv").read_text().splitlines()[1:] == ["0,'=1+1,-1.5", "1,plain,2"]

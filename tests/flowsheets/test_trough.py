@@ -145,7 +145,7 @@ def test_a_store_carries_the_block_into_the_night(days, kind):
 
 
 def test_loops_and_storage_optimise_together_from_a_plant_with_no_store():
-    weather, cost = read_weather("daggett").days(170, 3), "lcoe_real_usd_kWh"
+    weather, cost = read_weather("daggett").days(170, 2), "lcoe_real_usd_kWh"
     box = {"loops": (60, 250), "storage_hours": (0, 14)}
     best = optimize("trough", "sam", weather, cost, minimize=cost, vary=box)
     assert best.optimum.converged

@@ -1,10 +1,12 @@
 """`trough` with other collectors, receivers, fluids and cooling."""
 
+import pandas as pd
 import pytest
 
 from cspmodels import CspError
 from cspmodels.components import COATINGS, COLLECTORS, Collector
 from cspmodels.flowsheets import run
+from cspmodels.flowsheets.cli import main
 from cspmodels.weather import read_weather
 
 
@@ -35,8 +37,19 @@ def test_a_salt_field_is_kept_from_freezing_by_night(day):
     assert sound(report)["net_energy_GWh"] > 0.2
     assert report.series["loop_outlet_degC"].max() == pytest.approx(550, abs=5)
     assert report.series["freeze_protection_MW"].max() > 5
-    with pytest.raises(CspError, match="freezes"):
+
+
+def test_a_failed_run_names_its_time_and_place_and_keeps_its_series(day, tmp_path, capsys):
+    with pytest.raises(CspError, match=r"(?s)field\..*freezes.*1990-04-11 0\d:00") as caught:
         run("trough", weather=day, fluid="solar-salt", freeze_heater_capacity=0)
+    series = caught.value.partial
+    assert 0 < len(series) < 7 and series["loop_outlet_degC"].between(238, 300).all()
+
+    day.data.assign(dry_bulb=day.data["dry_bulb"] - 273.15)[["dni", "dry_bulb"]].to_csv(tmp_path / "day.csv")
+    line = "run trough --set fluid=solar-salt --set freeze_heater_capacity=0 --site=34.85,-116.8,586,-8"
+    assert main([*line.split(), "--weather", str(tmp_path / "day.csv"), "--out", str(tmp_path)]) == 2
+    assert "partial_series.csv" in capsys.readouterr().err
+    assert len(pd.read_csv(tmp_path / "partial_series.csv")) > 0
 
 
 def test_dry_cooling_with_mixed_receivers_in_finite_rows_has_exact_gradients(day):

@@ -5,7 +5,7 @@ import pytest
 from ladder import alone, assert_conserves, assert_derivatives
 
 from cspmodels import CspError, LimitError
-from cspmodels.components.direct_steam import SA_192, BoilingTube, TwoPhasePipe
+from cspmodels.components import BoilingTube, TwoPhasePipe
 from cspmodels.media import Water
 from cspmodels.symbolic import GRAVITY
 
@@ -40,7 +40,7 @@ def test_the_wall_is_as_hot_as_two_resistances_make_it_and_warns_above_its_limit
     from CoolProp.CoolProp import PropsSI
 
     fixed = TUBE | FEED | {"length": 1, "rise": 0, "inlet.T": 750, "heat": 8e3}
-    solution = alone(BoilingTube("tube", segments=1, steel=SA_192), fixed, medium=Water()).solve()
+    solution = alone(BoilingTube("tube", segments=1, steel="sa-192"), fixed, medium=Water()).solve()
     T = (750 + solution["tube.outlet.T"]) / 2
     mu, k, Pr = (PropsSI(key, "P", 64e5, "T", T, "Water") for key in ("V", "L", "Prandtl"))
     film = 1 / (math.pi * k * ht.turbulent_Dittus_Boelter(4 * 0.17 / (math.pi * 0.0188 * mu), Pr))
@@ -84,5 +84,5 @@ def test_impossible_tubes_are_refused(change, message):
 
 
 def test_a_steel_must_be_one():
-    with pytest.raises(CspError, match="TubeSteel"):
+    with pytest.raises(CspError, match="Unknown steel"):
         BoilingTube("tube", steel="brass")

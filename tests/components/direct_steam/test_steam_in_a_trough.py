@@ -2,8 +2,7 @@ import pytest
 from ladder import assert_conserves, assert_derivatives
 
 from cspmodels import Flowsheet
-from cspmodels.components import Ambient, TroughReceiver
-from cspmodels.components.direct_steam import BoilingTube
+from cspmodels.components import Ambient, BoilingTube, TroughReceiver
 from cspmodels.media import Water
 
 

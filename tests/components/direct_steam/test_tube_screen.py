@@ -4,8 +4,7 @@ import pytest
 from ladder import assert_derivatives
 
 from cspmodels import CspError, Flowsheet, LimitError
-from cspmodels.components import Ambient
-from cspmodels.components.direct_steam import Routing, TubeScreen
+from cspmodels.components import Ambient, Routing, TubeScreen
 from cspmodels.symbolic import STEFAN_BOLTZMANN
 
 

@@ -1,9 +1,14 @@
+import subprocess
+import sys
+from pathlib import Path
+
 import casadi as ca
 import numpy as np
 import pytest
+from models import Body, sheet_of
 
-from cspmodels import cache
-from cspmodels.solvers import compiler
+from cspmodels import Variable, cache
+from cspmodels.solvers import compiler, simulation
 
 needs_compiler = pytest.mark.skipif(compiler.find_compiler() is None, reason="no C compiler")
 
@@ -62,3 +67,38 @@ def test_a_cache_that_cannot_be_written_is_done_without(tmp_path):
     (tmp_path / "cache").write_text("a file, where the folder should be")
     assert cache.arrays("test", "key", lambda: {"a": np.ones(1)})["a"] == [1]
     build()
+
+
+SHARER = """
+import casadi as ca, numpy as np
+from cspmodels import cache
+from cspmodels.solvers import compiler
+x = ca.SX.sym("x")
+for n in range(8):
+    (f,) = compiler.compiled([ca.Function("f", [x], [n * ca.exp(x)])])
+    assert float(f(0)) == n
+    assert cache.arrays("table", str(n), lambda: {"a": np.full(500_000, n)})["a"].sum() == 500_000 * n
+"""
+
+
+def test_processes_may_fill_one_cache_at_once():
+    sharers = [subprocess.Popen([sys.executable, "-c", SHARER]) for _ in range(2)]
+    assert [sharer.wait() for sharer in sharers] == [0, 0]
+    assert len(list(cache.directory().glob("table-*.npz"))) == 8
+    assert not any(entry.is_dir() for entry in cache.directory().iterdir())
+
+
+@needs_compiler
+def test_names_never_reach_the_generated_code(monkeypatch):
+    sources, run = [], subprocess.run
+
+    def spy(command, **options):
+        sources.extend(Path(part).read_text() for part in command if part.endswith(".c"))
+        return run(command, **options)
+
+    monkeypatch.setattr(subprocess, "run", spy)
+    monkeypatch.setattr(simulation, "COMPILE_FROM_STEPS", 1)
+    sheet = sheet_of(Body("naïve_körper", heat=100))
+    sheet.equation('*/ #error "odd name" /*', sheet.declare("odd_variable", Variable()), 2 * sheet.naïve_körper.T)
+    assert sheet.simulate([0, 1, 2], step=1).means("odd_variable", "naïve_körper.T").iloc[-1, 0] == pytest.approx(620)
+    assert sources and not any(word in source for source in sources for word in ("odd", "körper"))

@@ -1,7 +1,5 @@
 """Inputs that change within an interval, events, saved states and runs taken an interval at a time."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -147,15 +145,11 @@ def test_each_lesser_limit_is_reported_once():
 def test_a_saved_state_starts_a_new_flowsheet(tmp_path):
     sheet, file = sheet_of(Worn("worn")), tmp_path / "state.json"
     first = sheet.simulate([0, 2], initial={"worn.x": 1})
-    sheet.save_state(first, file)
+    sheet.save(first, file)
     for initial in (file, first.state):
         assert sheet_of(Worn("worn")).simulate([2, 3], initial=initial)["worn.x"] == pytest.approx([3, 4], rel=1e-4)
     with pytest.raises(CspError, match="another flowsheet"):
         body().simulate(TIMES, initial=file)
-    for text, message in (("[1]", "not a state"), (json.dumps({"format_version": 9}), "version 9")):
-        file.write_text(text)
-        with pytest.raises(CspError, match=message):
-            sheet.simulate(TIMES, initial=file)
 
 
 @STEPS

@@ -185,3 +185,11 @@ def test_an_integrator_with_no_initial_value_says_so():
     sheet = equations_in(lambda s: [(der(s.level), 1)], level=Variable())
     with pytest.raises(SpecificationError, match="no `initial` value"):
         sheet.simulate([0, 1])
+
+
+@pytest.mark.parametrize("step", [None, 1800])
+def test_an_efficiency_over_a_run_is_a_ratio_of_sums(step):
+    sheet = equations_in(lambda s: [(s.out, 0.6 * (s.heat - 1e8))], heat=Variable("W"), out=Variable("W"))
+    run = sheet.simulate([0, 1800, 3600], {"heat": [1e8, 3e8]}, step=step)
+    assert run.means("out")["out"].tolist() == pytest.approx([0, 1.2e8])
+    assert run.integral("out") / run.integral("heat") == pytest.approx(0.30)

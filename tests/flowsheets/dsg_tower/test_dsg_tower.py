@@ -80,7 +80,7 @@ def test_the_gradient_matches_a_difference(report, days):
 
 def test_limits_are_warned_of_and_gas_can_be_left_out(days):
     changed = run("dsg-tower", weather=days, peaking=3, live_steam_pressure="170 bar", backup_load=0, tariff=0)
-    for text in ("that TP304H bears", "wetter than least_quality", "no single rate of return"):
+    for text in ("that tp304h bears", "wetter than least_quality", "no single rate of return"):
         assert any(text in warning for warning in changed.warnings), text
     assert changed.results["gas_share"] == 0
     assert "irr" not in changed.results

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pvlib
 import pytest
+import random_designs
 
 from cspmodels import CspError
 from cspmodels.flowsheets import build, run
@@ -102,3 +103,11 @@ def test_a_receivers_start_takes_its_time_or_its_heat(MWh, by_heat):
     spare = 0.94 * run["optics.incident"][-1] - run["control.rated_loss"][-1]
     delay = 8 * 3600 - run.integral("receiver.duty")
     assert delay == pytest.approx(MWh * 3.6e9 / spare if by_heat else 1800, rel=0.02)
+
+
+@pytest.mark.parametrize("seed", [0, 6])
+def test_random_designs_run(seed):
+    preset, parameters = random_designs.tower(seed)
+    report = run("tower", preset, read_weather(random_designs.PVLIB_FILES[seed % 4]).days(20 * seed, 15), **parameters)
+    assert report.results["balance_error"] < 1e-6
+    assert not any("steps failed" in warning for warning in report.warnings)
