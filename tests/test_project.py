@@ -4,6 +4,7 @@ import ast
 import importlib
 import inspect
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -32,9 +33,11 @@ def test_imports_run_one_way(folder, above):
     assert [name for name in names if name.removeprefix("cspmodels.").startswith(above)] == []
 
 
-@pytest.mark.parametrize(
-    "module", ["", ".components", ".flowsheets", ".media", ".weather", ".correlations", ".economics"]
-)
+PUBLIC = ["", ".components", ".media", ".weather", ".correlations", ".economics", ".studies", ".plots", ".flowsheets"]
+PUBLIC += [".flowsheets.rankine", ".flowsheets.field_control", ".media.psychrometrics"]
+
+
+@pytest.mark.parametrize("module", PUBLIC)
 def test_every_public_name_exists_and_is_documented(module):
     package = importlib.import_module(f"cspmodels{module}")
     for name in package.__all__:
@@ -51,9 +54,38 @@ def test_python_started_in_the_checkout_finds_all_three_folders_and_imports_noth
     assert printed.strip() == f"{ROOT / 'components' / '__init__.py'} []"
 
 
-PAGES = [
-    page for page in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))] if "```python" in page.read_text("utf-8")
-]
+MANUAL = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md")), *ROOT.glob("notebooks/*.md")]
+
+
+def test_the_manual_and_the_notebooks_import_only_public_names():
+    texts = [page.read_text("utf-8") for page in (*MANUAL, *ROOT.glob("notebooks/*.*"))]
+    found = re.findall(r"from cspmodels(\S*) import ([\w, ]+)", "\n".join(texts))
+    assert len(found) > 50
+    for module, names in found:
+        assert module in PUBLIC
+        listed = importlib.import_module(f"cspmodels{module}").__all__
+        assert all(name in listed or f"{module}.{name}" in PUBLIC for name in names.replace(",", " ").split()), names
+
+
+def test_the_manual_s_links_lead_somewhere():
+    links = [(page, to) for page in MANUAL for to in re.findall(r"\w`?\]\(([^):\s]+)\)", page.read_text("utf-8"))]
+    assert len(links) > 50
+    for page, target in links:
+        file, _, anchor = target.partition("#")
+        assert (page.parent / file).exists(), (page.name, target)
+        if anchor:
+            headings = re.findall(r"(?m)^#+ (.*)", (page.parent / (file or page.name)).read_text("utf-8"))
+            assert anchor in [re.sub(r"[^\w -]", "", text.lower()).replace(" ", "-") for text in headings], target
+
+
+@pytest.mark.skipif(sys.version_info[:2] != (3, 11), reason="each version of Python spells expressions its own way")
+def test_the_reference_is_current():
+    folder = ROOT / "docs" / "reference"
+    made = runpy.run_path(str(folder / "make.py"))["pages"]()
+    assert made == {page.name: page.read_text("utf-8") for page in folder.glob("*.md")}, "run docs/reference/make.py"
+
+
+PAGES = [page for page in MANUAL if "```python" in page.read_text("utf-8")]
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -49,7 +49,7 @@ def to_si(value: Any, unit: str, name: str) -> float:
 def _convert(number: float, given: str, unit: str, name: str) -> float:
     make = _registry().Quantity
     try:
-        quantity = make(number, given)
+        quantity = make(number, f"1{given}" if given.startswith("/") else given)
     except Exception:  # pint's parser raises errors of many unrelated types
         raise CspError(f"{name}: {given!r} is not a known unit. Write units like degC, bar, MW or kg/s.") from None
     if not quantity.is_compatible_with(make(1.0, unit)):
