@@ -29,6 +29,7 @@ TOLERANCE = 1e-8
 CONTRACTION = 0.05
 #: A larger relative correction is cut to this, so as not to leap to some other root than the one nearby.
 LONGEST = 1.0
+MOST_RELAXATIONS = 60
 
 
 class Stages:
@@ -163,16 +164,34 @@ class StageSolver:
         """
         base, drive = self.base.copy(), self.drive.copy()
 
-        def part_way(t: float, guess: np.ndarray) -> Attempt:
-            self.base[:] = start + t * (base - start)
-            self.drive[:] = [drive[0] / t, *(inputs_before + t * (drive[1:] - inputs_before))]
+        def from_guess(guess: np.ndarray) -> Attempt:
             self.prepare()
             self.z[:] = guess
             if self.solve():
                 return Attempt(self.z.copy(), True, np.zeros(0))
             return self.stages.careful.problem.newton(guess, self.parameters(), most=12)
 
-        attempt = continuation(part_way, start)[0]
+        def part_way(t: float, guess: np.ndarray) -> Attempt:
+            self.base[:] = start + t * (base - start)
+            self.drive[:] = [drive[0] / t, *(inputs_before + t * (drive[1:] - inputs_before))]
+            return from_guess(guess)
+
+        def drawn_to(x: np.ndarray, pull: float) -> Attempt:
+            self.base[:] = (base + pull * x) / (1 + pull)
+            self.drive[:] = [drive[0] * (1 + pull), *drive[1:]]
+            return from_guess(x)
+
+        (attempt, _, x), pull = continuation(part_way, start), 2.0
+        # Where a latch trips, the solutions fold back. Steps in a false time carry the states over to the far branch.
+        for _ in range(0 if attempt.converged else MOST_RELAXATIONS):
+            if not (relaxed := drawn_to(x, pull)).converged:
+                if (pull := 4 * pull) > 1e3:
+                    break
+                continue
+            x, pull = relaxed.x, pull / 1.5
+            if (whole := drawn_to(x, 0.0)).converged:
+                attempt = whole
+                break
         self.base[:], self.drive[:], self.z[:] = base, drive, attempt.x
         self.prepare()
         return attempt

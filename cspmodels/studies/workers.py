@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import warnings
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, wait
 from typing import Any
@@ -47,6 +48,8 @@ def _pool(function: Function, cases: Cases, queue: Iterator[int], count: int) ->
     """Yield the queue's cases as they finish. If a process dies, stop, and return those that were under way."""
     import loky
 
+    # It replaces a worker whose memory has grown, as ours does with each new plant. No case is lost by that.
+    warnings.filterwarnings("ignore", "A worker was restarted", UserWarning, "loky")
     pool = loky.ProcessPoolExecutor(count, env=_ONE_THREAD)
     running: dict[Any, int] = {}
     unfinished: set[int] = set()

@@ -62,9 +62,7 @@ def call(name: str, item: Callable[..., Any]) -> str:
 
 def lineage(kind: type) -> list[type]:
     """A component's class and those that it builds on, from the most general."""
-    return [
-        base for base in reversed(kind.__mro__) if issubclass(base, Component) and base not in ENGINE
-    ]
+    return [base for base in reversed(kind.__mro__) if issubclass(base, Component) and base not in ENGINE]
 
 
 def variables(kind: type) -> Iterator[list[str]]:

@@ -7,6 +7,7 @@ from models import Body, equations_in, sheet_of, simple_cycle
 
 from cspmodels import Component, CspError, LimitError, SolveError, SpecificationError, Variable, der
 from cspmodels.components import FreezeProtection, Source, Volume
+from cspmodels.correlations import smooth_step
 from cspmodels.media import ConstantCpLiquid
 from cspmodels.solvers import adjoint, simulation, stages
 
@@ -193,3 +194,13 @@ def test_an_efficiency_over_a_run_is_a_ratio_of_sums(step):
     run = sheet.simulate([0, 1800, 3600], {"heat": [1e8, 3e8]}, step=step)
     assert run.means("out")["out"].tolist() == pytest.approx([0, 1.2e8])
     assert run.integral("out") / run.integral("heat") == pytest.approx(0.30)
+
+
+def test_a_long_step_is_carried_past_the_fold_of_a_latch():
+    def latch(s):
+        return [(der(s.x), s.push + 3 * smooth_step(2 * s.x - 1) - s.x)]
+
+    sheet = equations_in(latch, x=Variable(), push=Variable())
+    run = sheet.simulate([0, 3, 30], {"push": [1.25, 0]}, initial={"x": 0}, step=3)
+    assert run.halved_steps == 0
+    assert run["x"][-1] == pytest.approx(3, abs=1e-3)
