@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import html
 import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
@@ -64,6 +65,13 @@ class Report:
             keys = ("values", "converged", "reason", "active", "evaluations")
             content["optimum"] = {key: getattr(self.optimum, key) for key in keys}
         return json.dumps(content, indent=2)
+
+    def _repr_html_(self) -> str:
+        """In Jupyter: the results, and the warnings."""
+        title = ", ".join(filter(None, (self.name, f"preset {self.preset}", self.weather)))
+        rows = (f"<tr><th>{name}</th><td>{value:,.6g}</td></tr>" for name, value in self.results.items())
+        warnings = (f"<p>Warning: {html.escape(warning)}</p>" for warning in self.warnings)
+        return f"<p>{html.escape(title)}</p><table>{''.join(rows)}</table>{''.join(warnings)}"
 
     def plots(self) -> dict[str, Callable[[], Figure]]:
         """`figures`, with those that suit any report: of its series, its waterfall and its gradient."""

@@ -22,7 +22,8 @@ from cspmodels.core.trajectory import Trajectory
 from cspmodels.core.variables import Quantity
 from cspmodels.errors import CspError, listing
 from cspmodels.media.base import Medium
-from cspmodels.solvers.simulation import Initial, Simulation, simulate
+from cspmodels.solvers.simulation import Simulation, simulate
+from cspmodels.solvers.start import Initial
 from cspmodels.symbolic import Expr
 
 C = TypeVar("C", bound=Component)

@@ -23,7 +23,7 @@ def _registry() -> Any:
     import pint  # half a second, so only once a unit is met
 
     registry: Any = pint.UnitRegistry()
-    for definition in ("USD = [currency]", f"{DELTA_K} = kelvin"):
+    for definition in ("USD = [currency]", "EUR = [euro]", f"{DELTA_K} = kelvin"):
         registry.define(definition)
     return registry
 

@@ -2,10 +2,11 @@
 
 from cspmodels.studies.dae import Dae, export_dae
 from cspmodels.studies.estimation import Estimate, estimate
+from cspmodels.studies.horizon import Plan
 from cspmodels.studies.kalman import KalmanFilter
 from cspmodels.studies.linear import LinearModel, linearize
 from cspmodels.studies.mpc import MPC
-from cspmodels.studies.optimal_control import Plan, optimal_control
+from cspmodels.studies.optimal_control import optimal_control
 from cspmodels.studies.optimization import Optimum, optimize
 from cspmodels.studies.sweeps import exceedance, sweep
 

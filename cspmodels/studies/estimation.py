@@ -14,7 +14,8 @@ from cspmodels.core.solution import Solution
 from cspmodels.core.variables import Quantity
 from cspmodels.errors import CspError, SolveError, listing
 from cspmodels.solvers.inputs import finite, read_times
-from cspmodels.solvers.simulation import Initial, simulate
+from cspmodels.solvers.simulation import simulate
+from cspmodels.solvers.start import Initial
 from cspmodels.solvers.tangent import sensitivities
 from cspmodels.studies.dynamics import named, spreads
 

@@ -16,7 +16,7 @@ from cspmodels.errors import CspError, SolveError, listing
 from cspmodels.solvers.inputs import Inputs, finite, read_times, updated
 from cspmodels.solvers.simulation import simulate
 from cspmodels.studies.collocation import Iterate
-from cspmodels.studies.optimal_control import Horizon, Plan
+from cspmodels.studies.horizon import Horizon, Plan
 
 
 class MPC:

@@ -21,7 +21,7 @@ def execute(options: argparse.Namespace) -> int:
     for name in options.topics:
         if name not in validation.topics():
             raise unknown_name("topic", name, validation.topics())
-    if options.markdown:
+    if options.markdown and not options.topics:
         print(validation.PAGE_HEAD)
     failed = 0
     names = options.topics or validation.topics()

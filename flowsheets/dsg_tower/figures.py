@@ -51,8 +51,8 @@ def part_load(steam: DirectSteamCycle, points: Mapping[float, Solution]) -> pd.D
         rows[load] = {
             "gross_power_MW": point["gross_power"] / 1e6,
             "receiver_efficiency": point[receiver.heat] / point[receiver.incident],
-            "boiling_begins": begins,
-            "boiling_ends": ends,
+            "boiling_begins_panels": begins,
+            "boiling_ends_panels": ends,
             "peak_wall_degC": point[receiver.peak_temperature] - ZERO_CELSIUS,
             "balance_error": abs(1 - out / point[receiver.incident]),
         }
@@ -67,7 +67,7 @@ def draw_panels(table: pd.DataFrame) -> Figure:
     axes.plot(table["outlet_degC"], "o", label="water or steam, at the outlet")
     axes.plot(table["peak_wall_degC"], "^", label="wall, at its hottest")
     axes.plot(table["wall_limit_degC"], "k_", markersize=25, label="the steel's limit")
-    axes.set(xlabel="Panel, in the order of the flow", ylabel="Temperature at the design point, °C")
+    axes.set(xlabel="Panel, in the order of the flow", ylabel="Temperature at the design point (°C)")
     figure.legend(loc="outside upper center", ncols=3, frameon=False)
     return figure
 
@@ -79,8 +79,8 @@ def draw_months(table: pd.DataFrame) -> Figure:
     heat, focus = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     heat.bar(table.index, table["solar_heat_GWh"], color="tab:orange", label="receiver")
     heat.bar(table.index, table["gas_heat_GWh"], bottom=table["solar_heat_GWh"], color="tab:gray", label="gas boiler")
-    heat.set(ylabel="Heat to the cycle, GWh")
+    heat.set(ylabel="Heat to the cycle (GWh)")
     focus.plot(100 * table["focus"], "o-")
-    focus.set(xlabel="Month", xticks=table.index, ylabel="Field in focus, %", ylim=(0, 100))
+    focus.set(xlabel="Month", xticks=table.index, ylabel="Field in focus (%)", ylim=(0, 100))
     figure.legend(loc="outside upper center", ncols=2, frameon=False)
     return figure

@@ -18,7 +18,7 @@ def owners_flows(
     investment: Expr,
     running_cost: Expr,
     wages: Expr,
-    annual_kWh: Expr,
+    annual_energy: Expr,
     tariff: Expr,
     terms: Financing,
     wage_rises: tuple[float, float] = WAGE_RISES,
@@ -28,8 +28,8 @@ def owners_flows(
     The first year's `running_cost` and `tariff` rise as the `terms` say; the wages go their own way, and the tariff
     falls after TARIFF_YEARS.
     """
-    flows = cash_flow(investment, running_cost, annual_kWh, tariff, terms).equity
-    sales = cash_flow(0, 0, annual_kWh, tariff, terms).equity
+    flows = cash_flow(investment, running_cost, annual_energy, tariff, terms).equity
+    sales = cash_flow(0, 0, annual_energy, tariff, terms).equity
     for year in range(1, terms.years + 1):
         flows[year] -= (1 - terms.tax_rate) * wages + (1 - LATER_TARIFF) * sales[year] * (year > TARIFF_YEARS)
         wages = wages * (1 + wage_rises[year >= 10])
@@ -40,7 +40,7 @@ def project_flows(
     investment: Expr,
     running_cost: Expr,
     wages: Expr,
-    annual_kWh: Expr,
+    annual_energy: Expr,
     tariff: Expr,
     *,
     years: int,
@@ -57,5 +57,5 @@ def project_flows(
         inflation=inflation,
         price_escalation=inflation,
     )
-    paid, *earned = owners_flows(investment, running_cost, wages, annual_kWh, tariff, terms)
+    paid, *earned = owners_flows(investment, running_cost, wages, annual_energy, tariff, terms)
     return [paid / 2, paid / 2, *earned]

@@ -8,6 +8,7 @@ from typing import Any
 from cspmodels import EFFICIENCY, FRACTION, NOT_NEGATIVE, POSITIVE
 from cspmodels.flowsheets.dsg_tower.designs import DESIGNS
 from cspmodels.flowsheets.parameters import Choice, Count, Number, Parameter
+from cspmodels.flowsheets.years import KWH
 from cspmodels.symbolic import ZERO_CELSIUS
 
 
@@ -19,7 +20,7 @@ STEAM: dict[str, Parameter] = {
     "gross_power": Number("W", POSITIVE, "at the generator, whose shaft also drives the feed pump", ("gross_power",)),
     "live_steam_pressure": Number("Pa", (10e5, 180e5), "at the turbine", ("hp.inlet.p",)),
     "live_steam_temperature": Number("K", (600, 1000), "at the turbine", ("hp.inlet.T",)),
-    "condenser_pressure": Number("Pa", (2e3, 1e5), "at any load", ("condenser.outlet.p",)),
+    "design_condenser_pressure": Number("Pa", (2e3, 1e5), "at any load", ("condenser.outlet.p",)),
     "turbine_efficiency": Number("", EFFICIENCY, "isentropic", ("hp.efficiency", "lp.efficiency")),
     "pump_efficiency": Number("", EFFICIENCY, "isentropic", ("feed_pump.efficiency",)),
     "generator_efficiency": Number("", EFFICIENCY, "mechanical and electrical", ("generator.efficiency",)),
@@ -52,19 +53,19 @@ PLANT: dict[str, Parameter] = {
     "auxiliary_load": Number("", FRACTION, "the plant's own share of the gross power", ("auxiliary_load",)),
 }
 MONEY: dict[str, Parameter] = {
-    "mirror_cost": Number("1/m^2", NOT_NEGATIVE, "€ for a square metre of heliostat"),
-    "land_cost": Number("1/m^2", NOT_NEGATIVE, "€ of land, licences and the rest, for a square metre of heliostat"),
-    "receiver_cost": Number("", NOT_NEGATIVE, "€ for receiver and tower, at the thesis's size"),
-    "block_cost": Number("", NOT_NEGATIVE, "€ for the power building, at 50 MW"),
-    "maintenance": Number("", NOT_NEGATIVE, "€ a year"),
-    "wages": Number("", NOT_NEGATIVE, "€ a year"),
+    "heliostat_cost": Number("EUR/m^2", NOT_NEGATIVE, "of heliostat"),
+    "land_cost": Number("EUR/m^2", NOT_NEGATIVE, "land, licences and the rest, by the heliostats' area"),
+    "receiver_cost": Number("EUR", NOT_NEGATIVE, "receiver and tower, at the thesis's size"),
+    "block_cost": Number("EUR", NOT_NEGATIVE, "the power building, at 50 MW"),
+    "maintenance": Number("EUR", NOT_NEGATIVE, "a year"),
+    "staff_cost": Number("EUR", NOT_NEGATIVE, "a year"),
     "fees": Number("", FRACTION, "local fees and insurance a year, as a share of the investment"),
-    "gas_price": Number("", NOT_NEGATIVE, "€ a kWh of fuel"),
-    "tariff": Number("", NOT_NEGATIVE, "€ a kWh sold, in the first year"),
+    "gas_price": Number("EUR/J", NOT_NEGATIVE, "of fuel"),
+    "tariff": Number("EUR/J", NOT_NEGATIVE, "of electricity sold, in the first year"),
     "inflation": Number("", (-0.1, 0.2), "of the tariff, and of all costs but wages"),
     "discount_rate": Number("", (-0.1, 1), "nominal"),
     "tax_rate": Number("", (0, 0.99), "on income"),
-    "grid_emissions": Number("", NOT_NEGATIVE, "kg of CO2 in each kWh that the plant displaces"),
+    "grid_emissions": Number("kg/J", NOT_NEGATIVE, "of CO2, by the electricity that the plant displaces"),
 }
 
 _REHEAT = {"reheat_pressure": 6.7e5, "reheat_routing": "parallel"}
@@ -93,7 +94,7 @@ _SHARED: dict[str, Any] = {
     "gross_power": 50e6,
     "live_steam_pressure": 60e5,
     "live_steam_temperature": ZERO_CELSIUS + 600,
-    "condenser_pressure": 1e4,
+    "design_condenser_pressure": 1e4,
     "turbine_efficiency": 0.85,
     "pump_efficiency": 0.85,
     "generator_efficiency": 0.99,
@@ -118,16 +119,16 @@ _SHARED: dict[str, Any] = {
     "backup_load": 1.0,
     "boiler_efficiency": 0.9,  # assumed
     "auxiliary_load": 0.06,
-    "mirror_cost": 262.0,  # table 34 over tables 21-24
+    "heliostat_cost": 262.0,  # table 34 over tables 21-24
     "maintenance": 8e6,
-    "wages": 1.75e6,
+    "staff_cost": 1.75e6,
     "fees": 0.035,  # table 36
-    "gas_price": 0.0264,
-    "tariff": 0.298873,
+    "gas_price": 0.0264 / KWH,
+    "tariff": 0.298873 / KWH,
     "inflation": 0.035,
     "discount_rate": 0.04443,
     "tax_rate": 0.25,
-    "grid_emissions": 0.24,
+    "grid_emissions": 0.24 / KWH,
     "convection": "tubes",
     "segments": 2,
     "project_life": 40,

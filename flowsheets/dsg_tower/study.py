@@ -43,8 +43,8 @@ class DsgTower(Ready):
     results = (
         *("cycle_efficiency", "heat_input_MW", "steam_flow_kg_s", "exhaust_quality", "feed_pressure_bar"),
         *("receiver_efficiency", "incident_MW", "peak_wall_degC", "heliostats", "land_ha"),
-        *("hours", "gas_share", "net_energy_GWh", "co2_displaced_t", "co2_saved_t"),
-        *("investment_eur", "npv_eur", "irr", "balance_error"),
+        *("hours", "dni_kWh_m2", "gas_share", "gross_energy_GWh", "net_energy_GWh", "co2_displaced_t", "co2_saved_t"),
+        *("capital_cost_eur", "npv_eur", "irr", "balance_error"),
     )
     structure = ("design", "reheat_routing", "convection", "segments")
     default_weather = "daggett"
@@ -67,9 +67,9 @@ class DsgTower(Ready):
     def _size(self, given: Given) -> Solution:
         values = given.values
         if "reheat_pressure" in self.group and not (
-            values["condenser_pressure"] < values["reheat_pressure"] < values["live_steam_pressure"]
+            values["design_condenser_pressure"] < values["reheat_pressure"] < values["live_steam_pressure"]
         ):
-            raise CspError("reheat_pressure must lie between condenser_pressure and live_steam_pressure.")
+            raise CspError("reheat_pressure must lie between design_condenser_pressure and live_steam_pressure.")
         self.sizer.reset()
         given.apply(self.steam, self.group)
         return self.sizer.size()
@@ -131,7 +131,8 @@ class DsgTower(Ready):
                 f"{missed.max():.0%} off what it needs. The results take it to be aimed as needed."
             )
 
-        results: dict[str, Link | float] = {"hours": weather.hours, "balance_error": books.balance_error()}
+        results: dict[str, Link | float] = {"hours": weather.hours, "dni_kWh_m2": weather.dni_kWh_m2}
+        results["balance_error"] = books.balance_error()
         results |= _design_point(design, noon) | _totals(year, given, weather.hours)
         tables["investment"] = _inflation_cases(results)
         if math.isnan(float(results["irr"])):
@@ -169,28 +170,30 @@ def _design_point(design: Solution, field: dict[str, Link]) -> dict[str, Link]:
 def _totals(year: Trajectory, given: Given, hours: float) -> dict[str, Link]:
     def formulas(**of: Expr) -> dict[str, Expr]:
         span = years.years_in(hours)
-        gas_share, net_kWh = of["gas"] / (of["heat"] + 1), of["net"] / years.KWH  # the joule is for weather with no day
+        gas_share = of["gas"] / (of["heat"] + 1)  # the joule is for weather with no day
         investment = (
-            (of["mirror_cost"] + of["land_cost"]) * of["mirror_area"]
+            (of["heliostat_cost"] + of["land_cost"]) * of["mirror_area"]
             + scaled_cost(of["receiver_cost"], of["receiver_diameter"] * of["receiver_height"] / (16 * 12))
             + scaled_cost(of["block_cost"], of["gross_power"] / 50e6)
         )
-        running = of["maintenance"] + of["fees"] * investment + of["gas_price"] * of["fuel"] / years.KWH / span
+        running = of["maintenance"] + of["fees"] * investment + of["gas_price"] * of["fuel"] / span
         results = {
             "gas_share": gas_share,
+            "gross_energy_GWh": of["gross"] / years.GWH,
             "net_energy_GWh": of["net"] / years.GWH,
-            "co2_displaced_t": of["grid_emissions"] * net_kWh * (1 - gas_share) / 1e3,  # eq. 7.1
-            "co2_saved_t": (of["grid_emissions"] * net_kWh - of["co2"]) / 1e3,
-            "investment_eur": investment,
+            "co2_displaced_t": of["grid_emissions"] * of["net"] * (1 - gas_share) / 1e3,  # eq. 7.1
+            "co2_saved_t": (of["grid_emissions"] * of["net"] - of["co2"]) / 1e3,
+            "capital_cost_eur": investment,
         }
         for case, inflation in {"": of["inflation"], **{f" {case}": case for case in INFLATION_CASES}}.items():
             terms = {"years": given.values["project_life"], "inflation": inflation, "tax_rate": of["tax_rate"]}
-            flows = project_flows(investment, running, of["wages"], net_kWh / span, of["tariff"], **terms)
+            flows = project_flows(investment, running, of["staff_cost"], of["net"] / span, of["tariff"], **terms)
             results[f"npv_eur{case}"] = net_present_value(flows, of["discount_rate"])
             results[f"irr{case}"] = internal_rate_of_return(flows)
         return results
 
-    sums = {"gas": "boiler.heat", "fuel": "boiler.fuel", "co2": "boiler.co2", "heat": "heat_input", "net": "net_power"}
+    sums = {"gas": "boiler.heat", "fuel": "boiler.fuel", "co2": "boiler.co2", "heat": "heat_input"}
+    sums |= {"gross": "gross_power", "net": "net_power"}
     arguments = {name: year.link(path, integrated=True) for name, path in sums.items()}
     arguments |= {name: given.links[name] for name in (*MONEY, "receiver_diameter", "receiver_height", "gross_power")}
     return Formula(formulas, arguments | {"mirror_area": year.link("field.mirror_area")}).results

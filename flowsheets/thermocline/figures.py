@@ -37,5 +37,5 @@ def cycles(table: pd.DataFrame) -> Figure:
     axes.plot(table["discharged_MWh"], "s-", label="discharged", markersize=4)
     axes.set(xlabel="Cycle", ylabel="Heat (MWh)", ylim=(0, 1.1 * table["charged_MWh"].max()))
     axes.locator_params(axis="x", integer=True)
-    axes.legend()
+    axes.legend(loc="lower right")
     return figure

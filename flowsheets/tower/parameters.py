@@ -52,7 +52,7 @@ PLANT = {
     "availability": Number("", EFFICIENCY, "the share of the output that outages leave", ("availability",)),
     "tracking_power": Number("W/m^2", NOT_NEGATIVE, "the drives' power, by mirror area", ("tracking_power",)),
     "stow_energy": Number("J/m^2", NOT_NEGATIVE, "a day's stowing and deploying, by mirror area", ("stow_energy",)),
-    "fixed_load": Number("W", NOT_NEGATIVE, "electricity used at all times", ("fixed_load",)),
+    "fixed_power": Number("W", NOT_NEGATIVE, "electricity used at all times", ("fixed_power",)),
 }
 
 COSTS = {

@@ -51,7 +51,7 @@ class TowerPlant(Flowsheet):
     availability = Variable(default=1.0, bounds=EFFICIENCY)  # outages take the same share of every hour
     tracking_power = Variable("W/m^2", default=0.0, bounds=NOT_NEGATIVE)  # of mirror, while deployed
     stow_energy = Variable("J/m^2", default=0.0, bounds=NOT_NEGATIVE)  # a day's, which is spread over it
-    fixed_load = Variable("W", nominal=1e6, default=0.0, bounds=NOT_NEGATIVE)
+    fixed_power = Variable("W", nominal=1e6, default=0.0, bounds=NOT_NEGATIVE)
 
     sunlight = Variable("W", nominal=3e9)  # DNI × the area of all the mirrors
     other_load = Variable("W", nominal=1e6)
@@ -107,7 +107,7 @@ class TowerPlant(Flowsheet):
         pumps = TOWERS * receiver.pump_power + transport.pump_power + store.pump_power + dispatch.pump_power
         own_use = pumps + block.pump_power + block.cooling_power + store.heater_power + self.other_load
         yield "sunlight", self.sunlight, self.ambient.dni * mirrors
-        yield "other loads", self.other_load, drives + self.fixed_load
+        yield "other loads", self.other_load, drives + self.fixed_power
         yield "outages", self.outage_loss, (1 - self.availability) * (block.gross_power - own_use)
         yield "net power", self.net_power, block.gross_power - own_use - self.outage_loss
 

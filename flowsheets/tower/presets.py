@@ -79,7 +79,7 @@ _ALL = {
     "cooling_time": 5 * HOUR,
     "tracking_power": 0.76,
     "stow_energy": 8 * HOUR,
-    "fixed_load": TOWERS * 0.376e6,
+    "fixed_power": TOWERS * 0.376e6,
     # Assumed: the highest wind in table B1, and the trough plant's cooling.
     "stow_wind_speed": 17.9,
     **{name: PADILLA[name] for name in (*WET, "least_condenser_pressure")},

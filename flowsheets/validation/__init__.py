@@ -18,7 +18,8 @@ PAGE_HEAD = """\
 # Validation
 
 `cspmodels validate --markdown` writes this page; the tests run the same cases. A case with no tolerance is given for
-comparison. Cases on data that is not ours to distribute need the folder that `CSPMODELS_REFERENCE_DATA` names."""
+comparison. Where the published figure is 0, ours is an error: against measurements, or of a balance. Cases on data
+that is not ours to distribute need the folder that `CSPMODELS_REFERENCE_DATA` names."""
 
 
 @dataclass(frozen=True)

@@ -31,7 +31,7 @@ PUBLISHED = {
     ("heliostats", "heliostats"): (8994, 7253, 8764, 7395),
     ("land_ha", "land, ha"): (473.83, 363.37, 458.22, 372.95),
     ("gas_share", "gas share"): (0.2, 0.2, 0.2, 0.2),
-    ("investment_eur", "investment, €"): (423.3e6, 407.3e6, 435.9e6, 404.1e6),
+    ("capital_cost_eur", "investment, €"): (423.3e6, 407.3e6, 435.9e6, 404.1e6),
 }
 
 

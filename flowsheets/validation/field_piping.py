@@ -25,8 +25,8 @@ def cases() -> Iterator[Case]:
     results, pipes = i_field.results, i_field.tables["pipes"]
     whole, area = results["capital_cost_usd"], results["loops"] * i_field.parameters["loop_aperture"]
     field = whole - pipes.loc[pipes.index.str.startswith("line"), "capital_cost_usd"].sum()
-    yield Case("I field, all piping, ours in 2008 dollars: $/m²", 16.6, whole / area)
-    yield Case("I field, all piping, ours in 2003 dollars: $/m²", 16.6, whole / area / SINCE_2003)
-    yield Case("I field, headers and loops, 2003 dollars: $/m²", 16.6, field / area / SINCE_2003)
+    yield Case("I field, all piping, ours in 2008 dollars: USD/m²", 16.6, whole / area)
+    yield Case("I field, all piping, ours in 2003 dollars: USD/m²", 16.6, whole / area / SINCE_2003)
+    yield Case("I field, headers and loops, 2003 dollars: USD/m²", 16.6, field / area / SINCE_2003)
     bare = field - results["joints_cost_usd"]
-    yield Case("I field, the same without ball joints (SolPipe), 2003 dollars: $/m²", 9.2, bare / area / SINCE_2003)
+    yield Case("I field, the same without ball joints (SolPipe), 2003 dollars: USD/m²", 9.2, bare / area / SINCE_2003)

@@ -17,7 +17,7 @@ from collections.abc import Iterator
 from cspmodels.flowsheets.tower.costs import plant_costs, receiver_cost
 from cspmodels.flowsheets.validation import Case
 
-#: Net energy in GWh, capital and O&M in M$, and $/kWh.
+#: Net energy in GWh, capital and O&M in million USD, and USD/kWh.
 TABLE_32 = {
     "salt": (1566.960, 2586.981, 21.205, 0.167),
     "supercritical-salt": (1535.440, 2536.314, 21.855, 0.168),
@@ -29,9 +29,9 @@ TABLE_32 = {
 
 
 def cases() -> Iterator[Case]:
-    yield Case("Section 5.1.1: the h2o-low receiver, M$", 70.696, receiver_cost(21.5, 34.4, 4364) / 1e6, 0.001)
+    yield Case("Section 5.1.1: the h2o-low receiver, million USD", 70.696, receiver_cost(21.5, 34.4, 4364) / 1e6, 0.001)
     for design, (energy, capital, upkeep, lcoe) in TABLE_32.items():
         ours = plant_costs(design, energy * 1e6, staff_cost=0)
-        yield Case(f"Table 32, {design}: capital cost, M$", capital, ours["capital_cost_usd"] / 1e6, 0.001)
-        yield Case(f"Table 32, {design}: O&M, M$ a year", upkeep, ours["annual_cost_usd"] / 1e6, 0.001)
-        yield Case(f"Table 32, {design}: cost of energy, $/kWh", lcoe, ours["lcoe_usd_kWh"], 0.1)
+        yield Case(f"Table 32, {design}: capital cost, million USD", capital, ours["capital_cost_usd"] / 1e6, 0.001)
+        yield Case(f"Table 32, {design}: O&M, million USD a year", upkeep, ours["annual_cost_usd"] / 1e6, 0.001)
+        yield Case(f"Table 32, {design}: cost of energy, USD/kWh", lcoe, ours["lcoe_usd_kWh"], 0.1)

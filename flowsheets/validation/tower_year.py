@@ -25,8 +25,8 @@ def cases() -> Iterator[Case]:
     for design, (energy, capital, _, lcoe) in TABLE_32.items():
         for label, published, key, tolerance in (
             ("net energy, GWh", energy, "net_energy_GWh", 0.06),
-            ("capital cost, $", 1e6 * capital, "capital_cost_usd", 0.03),
-            ("cost of energy, $/kWh", lcoe, "lcoe_usd_kWh", 0.1),
+            ("capital cost, USD", 1e6 * capital, "capital_cost_usd", 0.03),
+            ("cost of energy, USD/kWh", lcoe, "lcoe_usd_kWh", 0.1),
         ):
             ours = years[design].get(key)
             yield Case(f"Table 32, {design}: {label}", published, ours, None if design == INFEASIBLE else tolerance)

@@ -28,8 +28,8 @@ from cspmodels.flowsheets.validation import Case, reference_file
 def cases() -> Iterator[Case]:
     daggett, tampa = run("trough").results, run("trough", weather="tampa", loops=136).results
     yield Case("Table 6.4, Daggett, 88 loops: net energy, GWh", 120.7, daggett["net_energy_GWh"], 0.08)
-    yield Case("Table 6.4, Daggett, 88 loops: nominal LCOE, $/kWh", 0.255, daggett["lcoe_nominal_usd_kWh"])
-    yield Case("Table 6.4, Daggett, 88 loops: real LCOE, $/kWh", 0.207, daggett["lcoe_real_usd_kWh"])
+    yield Case("Table 6.4, Daggett, 88 loops: nominal LCOE, USD/kWh", 0.255, daggett["lcoe_nominal_usd_kWh"])
+    yield Case("Table 6.4, Daggett, 88 loops: real LCOE, USD/kWh", 0.207, daggett["lcoe_real_usd_kWh"])
     yield Case("Table 6.3, Tampa, 136 loops: net energy, GWh", 113.8, tampa["net_energy_GWh"])
     for site, wet, loops, published in (("Daggett", daggett, 88, 3.7), ("Tampa", tampa, 136, 2.8)):
         dry = run("trough", weather=site.lower(), loops=loops, cooling="dry").results

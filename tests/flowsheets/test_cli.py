@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from cspmodels import cache
-from cspmodels.flowsheets import catalogue, optimize, run, sweep
+from cspmodels.flowsheets import Report, catalogue, optimize, run, sweep
 from cspmodels.flowsheets.cli import main
 from cspmodels.flowsheets.report import write_csv
 from cspmodels.weather import read_weather
@@ -178,6 +178,11 @@ def test_a_sweep_with_no_journal_of_its_own_resumes_too():
 def test_a_report_s_parameters_give_the_same_run_again(command):
     stored = json.loads(command("run rankine --preset subcritical --json --set htf_flow_fraction=0.7").out)
     assert run(stored["name"], stored["preset"], **stored["parameters"]).results == pytest.approx(stored["results"])
+
+
+def test_a_report_shows_its_results_in_jupyter():
+    shown = Report("plant", "base", {}, {"net_MW": 1234.5}, warnings=["a < b"], weather="<site>")._repr_html_()
+    assert "<th>net_MW</th><td>1,234.5</td>" in shown and "a &lt; b" in shown and "<site>" not in shown
 
 
 def test_text_stays_text_in_a_csv_file(tmp_path):

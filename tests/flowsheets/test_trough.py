@@ -32,6 +32,19 @@ def test_a_cloudy_year_has_no_failed_step_and_its_balance_closes(year):
     assert year.series["net_power_MW"].sum() / 1e3 == pytest.approx(year.results["net_energy_GWh"])
 
 
+@pytest.mark.parametrize(
+    "files",
+    [
+        ("daggett_723815_tmy3.csv", "daggett_tmy3_sam.csv"),
+        ("tampa_722110_tmy3.epw", "tampa_tmy3_sam.csv"),
+        ("pvgis_tmy_45N_8E.csv", "pvgis_tmy_45N_8E.json", "pvgis_tmy_45N_8E.epw"),
+    ],
+)
+def test_files_of_the_same_data_give_the_same_year(reference_data, files):
+    first, *others = (run("trough", weather=reference_data / "weather" / f).results["net_energy_GWh"] for f in files)
+    assert others == pytest.approx([first] * len(others), rel=0.003)
+
+
 def test_the_waterfall_adds_up(year):
     level = year.waterfall[0][1]
     for label, amount, is_total in year.waterfall[1:]:

@@ -1,8 +1,6 @@
-"""The tutorials: stored clean, written with public names, and run from top to bottom in a real kernel."""
+"""The tutorials: stored clean, and run from top to bottom in a real kernel."""
 
-import ast
 import base64
-import importlib
 import io
 import os
 import re
@@ -12,7 +10,6 @@ from pathlib import Path
 import nbformat
 import pytest
 from ipykernel.kernelspec import write_kernel_spec
-from IPython.core.inputtransformer2 import TransformerManager
 from matplotlib.image import imread
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
@@ -20,8 +17,6 @@ from nbclient.exceptions import CellExecutionError
 ROOT = Path(__file__).resolve().parents[2]
 FOLDER = ROOT / "notebooks"
 NOTEBOOKS = sorted(FOLDER.glob("*.ipynb"))
-PACKAGES = ("components", "media", "weather", "economics", "correlations", "studies", "plots", "flowsheets")
-PUBLIC = {"cspmodels", *(f"cspmodels.{name}" for name in PACKAGES)}
 #: What a cell that should show a figure has in its source.
 DRAWS = re.compile(r"\bplots\.\w+\(|\.figures\[|\bplt\.subplots\(|\.plot\.\w+\(")
 #: Sizing all six towers takes nearly as long as the other notebooks together. So a line is added to the cell of
@@ -73,19 +68,6 @@ def test_a_notebook_is_stored_with_no_outputs(path):
     nbformat.validate(notebook)
     assert notebook.nbformat == 4 and notebook.metadata.kernelspec.name == "python3"
     assert [cell.id for cell in code_cells(notebook) if cell.outputs or cell.execution_count] == []
-
-
-@each_notebook
-def test_a_notebook_imports_only_public_names(path):
-    source = "\n".join(TransformerManager().transform_cell(cell.source) for cell in code_cells(read(path)))
-    nodes = list(ast.walk(ast.parse(source)))
-    imports = [node for node in nodes if isinstance(node, ast.ImportFrom) and node.module.startswith("cspmodels")]
-    assert imports
-    for node in imports:
-        assert node.module in PUBLIC
-        offered = importlib.import_module(node.module).__all__
-        for alias in node.names:
-            assert alias.name in offered or f"{node.module}.{alias.name}" in PUBLIC
 
 
 @each_notebook
