@@ -192,6 +192,11 @@ class StageSolver:
             if (whole := drawn_to(x, 0.0)).converged:
                 attempt = whole
                 break
-        self.base[:], self.drive[:], self.z[:] = base, drive, attempt.x
+        self.base[:], self.drive[:] = base, drive
+        if not attempt.converged:
+            # The fold may be in algebraic unknowns, which no false time holds. A leap onwards may cross it.
+            leaps = (from_guess(x + reach * (x - start)) for reach in (0.1, 0.3, 1.0))
+            attempt = next((leap for leap in leaps if leap.converged), attempt)
+        self.z[:] = attempt.x
         self.prepare()
         return attempt
