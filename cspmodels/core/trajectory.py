@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import casadi as ca
@@ -162,16 +163,26 @@ class Trajectory(Result):
             slopes[quantity] += slope
         return slopes
 
-    def _suspects(self, groups: list[list[int]], key: str) -> np.ndarray:
-        """For each step and each group of limits, whether the step may end beyond one of them."""
-        stages, margins = self._stages, self._stages.careful.checker.margins
-        if (key, self._compile) not in stages.built:
+    @cached_property
+    def _suspects(self) -> dict[str | None, tuple[list[int], np.ndarray]]:
+        """Each group of limits, with the steps that may end beyond one of them.
+
+        The fatal limits are the group None, and the lesser ones are grouped by their message.
+        """
+        stages, checker = self._stages, self._stages.careful.checker
+        groups: dict[str | None, list[int]] = defaultdict(list)
+        for i, (_, limit) in enumerate(checker.limits):
+            groups[None if limit.fatal else limit.message].append(i)
+        if not groups:
+            return {}
+        if (key := ("margins", self._compile)) not in stages.built:
             # A minimum would hide a NaN, so the sum of the margins goes with it.
-            parts = [ca.vertcat(ca.mmin(margins[group, :]), ca.sum1(margins[group, :])) for group in groups]
-            stages.built[key, self._compile] = [stages.outputs("margin", ca.vertcat(*parts), self._compile)]
+            parts = [f(checker.margins[group, :]) for group in groups.values() for f in (ca.mmin, ca.sum1)]
+            stages.built[key] = [stages.outputs("margin", ca.vertcat(*parts), self._compile)]
         ends = self._rows[self._method.stages - 1 :: self._method.stages]
-        table = over_rows(stages.built[key, self._compile][0], ends, self._constants)
-        return (table[:, ::2] < -SLACK) | np.isnan(table[:, 1::2])
+        table = over_rows(stages.built[key][0], ends, self._constants)
+        beyond = (table[:, ::2] < -SLACK) | np.isnan(table[:, 1::2])
+        return {kind: (group, np.flatnonzero(beyond[:, j])) for j, (kind, group) in enumerate(groups.items())}
 
     def _end_of(self, step: int) -> tuple[np.ndarray, np.ndarray]:
         """The x and p of the stage system at the end of a step."""
@@ -181,21 +192,17 @@ class Trajectory(Result):
     def _first_impossible(self) -> tuple[int, float, list[str]] | None:
         """The interval, time and messages of the first step that ends beyond a fatal limit."""
         checker = self._stages.careful.checker
-        fatal = np.flatnonzero(checker.fatal).tolist()
-        for step in np.flatnonzero(self._suspects([fatal], "fatal")).tolist() if fatal else ():
+        for step in self._suspects[None][1].tolist() if None in self._suspects else ():
             if broken := checker.broken(*self._end_of(step), fatal=True):
                 return int(self._intervals[step]), float(self._step_ends[step]), broken
         return None
 
     def _first_passed(self) -> dict[str, tuple[float, str]]:
         """The time and message of the first passing of each lesser limit. One that many streams share counts once."""
-        checker, groups = self._stages.careful.checker, defaultdict(list)
-        for i in np.flatnonzero(~checker.fatal).tolist():
-            groups[checker.limits[i][1].message].append(i)
-        passed = {}
-        suspects = self._suspects(list(groups.values()), "lesser").T if groups else np.zeros(0)
-        for (kind, group), steps in zip(groups.items(), suspects, strict=True):
-            for step in np.flatnonzero(steps)[:1].tolist():
+        checker, passed = self._stages.careful.checker, {}
+        for kind, (group, steps) in self._suspects.items():
+            if kind is not None and steps.size:
+                step = int(steps[0])
                 x, p = self._end_of(step)
                 (margins,) = checker._kernel(x, p)
                 worst = next(i for i in group if not margins[i] > margins[group].min() + SLACK)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import bisect
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -157,8 +158,12 @@ class Follower(Stepper):
             return float(self._watch.excess()[armed].max())
 
         part = precision  # where an input's jump passes the threshold
-        if excess(part) <= 0:
-            part = brentq(excess, part, length, xtol=precision)
+        # A step that ends on the threshold may, by round-off, fall short of it when it is taken again.
+        once = functools.cache(excess)
+        if once(part) <= 0:
+            if once(length) <= 0:
+                return length
+            part = brentq(once, part, length, xtol=precision)
             while part < length and excess(part) <= 0:
                 part, precision = part + precision, 2 * precision
         if part > length - 2 * precision:

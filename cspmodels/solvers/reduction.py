@@ -16,6 +16,7 @@ from cspmodels.core.solution import Solution
 from cspmodels.core.units import label, show
 from cspmodels.core.variables import Quantity, Signal, Variable
 from cspmodels.errors import CspError, SolveError
+from cspmodels.solvers.newton import Linearisation
 from cspmodels.symbolic import Expr, Limit, Limits
 
 SAMPLES_A_TERM = 2
@@ -155,18 +156,26 @@ class _Fit(Calculation):
         self._columns = [list(base._fixed).index(quantity) for quantity in inputs]
         self._p = np.tile(base._p, (len(values), 1))
         self._p[:, self._columns] = values
-        if earlier is None or earlier._base._solver is not solver:
-            # Rounded, since round-off in the design depends on what was solved before it.
-            fixed = " ".join(f"{value:.10g}" for value in [*self._p[0], *values.ravel()])
-            self._x = cache.arrays("map", cache.digest(solver.fingerprint, fixed), self._solve_all)["x"]
-        elif np.allclose(self._p, earlier._p, rtol=1e-12, atol=0):
-            self._x, self._p = earlier._x, earlier._p
+        if earlier is not None and earlier._base._solver is not solver:
+            earlier = None
+        self.samples: np.ndarray
+        self._x: np.ndarray
+        self._inverse: np.ndarray
+        #: The Jacobian at each sample, once a gradient has needed it.
+        self._linear: dict[int, Linearisation] = {}
+        if earlier is not None and np.allclose(self._p, earlier._p, rtol=1e-12, atol=0):
+            self._x, self._p, self._linear = earlier._x, earlier._p, earlier._linear
+            self.samples, self._inverse = earlier.samples, earlier._inverse
         else:
-            self._x = np.array(
-                [self._solve(p, *start) for p, *start in zip(self._p, earlier._x, earlier._p, strict=True)]
-            )
-        self.samples = np.array([solver.read(outputs, x, p) for x, p in zip(self._x, self._p, strict=True)])
-        self._inverse = np.linalg.pinv(basis)
+            if earlier is None:
+                # Rounded, since round-off in the design depends on what was solved before it.
+                fixed = " ".join(f"{value:.10g}" for value in [*self._p[0], *values.ravel()])
+                self._x = cache.arrays("map", cache.digest(solver.fingerprint, fixed), self._solve_all)["x"]
+            else:
+                starts = zip(self._p, earlier._x, earlier._p, strict=True)
+                self._x = np.array([self._solve(*start) for start in starts])
+            self.samples = np.array([solver.read(outputs, x, p) for x, p in zip(self._x, self._p, strict=True)])
+            self._inverse = np.linalg.pinv(basis)
         self.coefficients = self._inverse @ self.samples[: len(basis)]
 
     def _solve_all(self) -> dict[str, np.ndarray]:
@@ -193,7 +202,10 @@ class _Fit(Calculation):
         for place, weight in weights.items():
             by_coefficient[place] = weight
         total = np.zeros(self._p.shape[1])
-        for x, p, row in zip(self._x, self._p, self._inverse.T @ by_coefficient, strict=False):
-            total += self._base._solver.pull(dict(zip(self._outputs, row, strict=True)), x, p)
+        solver = self._base._solver
+        for k, (x, p, row) in enumerate(zip(self._x, self._p, self._inverse.T @ by_coefficient, strict=False)):
+            if k not in self._linear:
+                self._linear[k] = Linearisation(solver.problem, x, p)
+            total += solver.pull(dict(zip(self._outputs, row, strict=True)), x, p, self._linear[k])
         total[self._columns] = 0
         return dict(zip(self._base._fixed, total.tolist(), strict=False))

@@ -29,6 +29,8 @@ TOLERANCE = 1e-8
 CONTRACTION = 0.05
 #: A larger relative correction is cut to this, so as not to leap to some other root than the one nearby.
 LONGEST = 1.0
+#: A stage whose first correction is smaller than this is tried with the factors of the stage before.
+CALM = 0.2
 MOST_RELAXATIONS = 60
 
 
@@ -114,7 +116,7 @@ class StageSolver:
         prepare = Kernel(functions[0], [self.drive, constants])
         newton = Kernel(functions[1], [self.z, self.base, *prepare.outputs])
         chord = Kernel(functions[2], [*newton.inputs, newton.outputs[1]], [newton.outputs[0]])
-        self._kernels = prepare, newton, chord
+        self._kernels, self._calm = (prepare, newton, chord), False
         self.prepare, self._newton, self._chord = prepare.run, newton.run, chord.run
         self._origin, self._target = np.zeros(stages.size), np.zeros(stages.size)
         # Memory views copy and index several times faster than NumPy does at this size.
@@ -125,7 +127,12 @@ class StageSolver:
         """Newton's method with Deuflhard's damping, reusing the factors while they serve."""
         result, moved, z, origin, target = self._views
         newton, chord = self._newton, self._chord
-        for _ in range(25):
+        calm, self._calm = self._calm, False
+        if calm and self._coast():
+            self._calm = True
+            return True
+        for count in range(25):
+            self._calm = count == 0
             newton()
             size = result[0]
             origin[:] = z
@@ -151,6 +158,27 @@ class StageSolver:
                 size = following
                 chord()
                 following = result[0]
+        return False
+
+    def _coast(self) -> bool:
+        """Solve with the factors of an earlier stage. If they do not serve, the guess is no worse than it was."""
+        result, moved, z, origin, _ = self._views
+        chord = self._chord
+        origin[:] = z
+        chord()
+        size = result[0]
+        if not size < CALM:
+            return False
+        z[:] = moved
+        chord()
+        while (following := result[0]) < CONTRACTION * size:
+            origin[:] = z
+            z[:] = moved
+            if following < TOLERANCE:
+                return True
+            size = following
+            chord()
+        z[:] = origin
         return False
 
     def parameters(self) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import os
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -98,10 +99,10 @@ def _initial(model: Model, stages: Stages, initial: Initial) -> tuple[Values, se
             continue
         given[quantity] = quantity._accept(value)
 
-    neighbours: dict[Variable, list[Variable]] = defaultdict(list)
+    beside: dict[Variable, list[list[Variable]]] = defaultdict(list)
     for equation in model.equations if given else ():
         for variable in equation.variables:
-            neighbours[variable] += equation.variables
+            beside[variable].append(equation.variables)
     open_states = set(stages.states)
     for quantity in sorted(given, key=lambda quantity: model.identity(quantity)[0] not in model.states):
         queue = [v for v in reversed(model.identity(quantity)) if isinstance(v, Variable)]  # for T: h, then p
@@ -110,8 +111,9 @@ def _initial(model: Model, stages: Stages, initial: Initial) -> tuple[Values, se
             if variable in open_states:
                 open_states.remove(variable)
                 break
-            queue += [v for v in dict.fromkeys(neighbours[variable]) if v not in seen and v not in stages.system.given]
-            seen.update(neighbours[variable])
+            neighbours = dict.fromkeys(itertools.chain(*beside[variable]))
+            queue += [v for v in neighbours if v not in seen and v not in stages.system.given]
+            seen.update(neighbours)
         else:
             raise SpecificationError(f"{quantity.path} cannot have an initial value: no state is left for it to set.")
     return given, set(stages.states) - open_states

@@ -90,7 +90,9 @@ class Steady:
             self._readers[quantities] = Kernel(function("read", [system.x, system.p], [system.express(quantities)]))
         return self._readers[quantities](x, p)[0]
 
-    def pull(self, weights: Mapping[Quantity, float], x: np.ndarray, p: np.ndarray) -> np.ndarray:
+    def pull(
+        self, weights: Mapping[Quantity, float], x: np.ndarray, p: np.ndarray, here: Linearisation | None = None
+    ) -> np.ndarray:
         """The derivative of a weighted sum of quantities with respect to p, by the implicit function theorem."""
         quantities, system = tuple(weights), self.system
         if quantities not in self._slopes:
@@ -99,7 +101,7 @@ class Steady:
             slopes = [ca.gradient(total, system.x), ca.gradient(total, system.p)]
             self._slopes[quantities] = Kernel(function("slopes", [system.x, system.p, w], slopes))
         by_x, by_p = self._slopes[quantities](x, p, np.fromiter(weights.values(), float))
-        multipliers = Linearisation(self.problem, x, p).multipliers(by_x)
+        multipliers = (here or Linearisation(self.problem, x, p)).multipliers(by_x)
         return by_p - self._residual_by_p(x, p, multipliers)[0]
 
     @cached_property

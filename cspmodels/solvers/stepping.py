@@ -27,6 +27,8 @@ class Method:
         increments = np.linalg.solve(a, np.column_stack([-np.ones(self.stages), np.eye(self.stages)]))
         #: Each stage's base, as such a combination.
         self.bases = np.tril(np.eye(self.stages + 1)[1:] - self.gamma * increments)
+        #: A guess for each stage but the first: its base, moved on at the slope of the stage before.
+        self.guesses = list(self.bases[1:] + np.eye(self.stages + 1)[1:-1] - self.bases[:-1])
         #: The local error, as such a combination.
         self.error = (self.weights - embedded) @ increments if embedded else None
 
@@ -83,6 +85,7 @@ class Stepper:
     def __init__(self, solver: StageSolver, method: Method, start: np.ndarray, inputs: np.ndarray) -> None:
         self.solver, self.method, self.inputs = solver, method, inputs
         self.steps = Steps(method)
+        self._is_state = np.isin(np.arange(len(start)), solver.stages.index)
         self._table = np.tile(start, (method.stages + 1, 1))
         self._plan = [(i, method.bases[i], self._table[i + 1].data) for i in range(method.stages)]
         self._first, self._last, self._z = self._table[0].data, self._table[-1].data, solver.z.data
@@ -108,6 +111,8 @@ class Stepper:
                 self._drive[:] = drives[i]
                 solver.prepare()
             combination.dot(table, solver.base)
+            if i:
+                np.copyto(solver.z, self.method.guesses[i - 1].dot(table), where=self._is_state)
             if not solver.solve():
                 if not rescue:
                     return False

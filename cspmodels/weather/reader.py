@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+import functools
 import os
 from pathlib import Path
 
@@ -41,14 +43,21 @@ def read_weather(source: str | os.PathLike[str] | pd.DataFrame | Weather, site: 
         if isinstance(source, pd.DataFrame):
             return _assemble(formats.from_frame(source), site, "pandas frame")
         path = Path(os.path.expanduser(source))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
-        record = formats.from_lines(text_table.read_lines(path, MAX_FILE_BYTES))
-        return _assemble(record, site, f"{path.name} ({record.format})")
+        weather = _parsed(tuple(text_table.read_lines(path, MAX_FILE_BYTES)), site, path.name)
+        return dataclasses.replace(weather, data=weather.data.copy())
     except CspError as error:
         if isinstance(source, pd.DataFrame):
             raise CspError(f"Weather frame: {error}") from None
         bare_name = isinstance(source, str) and source.isalpha() and not path.exists()
         hint = f" The built-in years are {' and '.join(map(repr, SITES))}." if bare_name else ""
         raise CspError(f"Weather file '{os.fspath(source)}': {error}{hint}") from None
+
+
+@functools.lru_cache(maxsize=1)
+def _parsed(lines: tuple[str, ...], site: Site | None, name: str) -> Weather:
+    """A script often names one file for run after run, and understanding it takes a third as long as a year does."""
+    record = formats.from_lines(list(lines))
+    return _assemble(record, site, f"{name} ({record.format})")
 
 
 def _assemble(record: formats.Record, site: Site | None, source: str) -> Weather:

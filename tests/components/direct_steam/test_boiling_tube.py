@@ -46,7 +46,7 @@ def test_the_wall_is_as_hot_as_two_resistances_make_it_and_warns_above_its_limit
     film = 1 / (math.pi * k * ht.turbulent_Dittus_Boelter(4 * 0.17 / (math.pi * 0.0188 * mu), Pr))
     wall = math.log(0.0267 / 0.0188) / (2 * math.pi * 38.4)
     assert solution["tube.segment1.wall_temperature"] - T == pytest.approx(8e3 * (film + wall), rel=0.01)
-    assert "above the 510 °C that SA-192 bears" in solution.warnings[0]
+    assert "above the 510 °C that sa-192 bears" in solution.warnings[0]
 
 
 def test_a_column_of_water_weighs_what_it_should():

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from models import Body, sheet_of
+from models import Body, equations_in, sheet_of
 
 from cspmodels import Component, CspError, Event, Limit, LimitError, Variable, der
 
@@ -140,6 +140,14 @@ def test_each_lesser_limit_is_reported_once():
     assert simulation.time == caught.value.partial.times[-1] == 8
     simulation.advance(1)
     assert simulation["worn.x"] == pytest.approx(10, rel=0.02)
+
+
+@pytest.mark.parametrize("threshold", range(302, 340, 4))
+def test_a_threshold_on_which_a_step_ends(threshold):
+    sheet = equations_in(lambda s: [(der(s.x) * (1 + s.x**2), s.rate * (1 + s.x**2))], x=Variable(), rate=Variable())
+    trip = Event("trip", when="x", above=threshold, set={"rate": 0})
+    run = sheet.simulate(np.arange(0, 41, 2), {"rate": 1}, initial={"x": 300}, events=[trip])
+    assert run.events == [(pytest.approx(threshold - 300, abs=1e-4), "trip")]
 
 
 def test_a_saved_state_starts_a_new_flowsheet(tmp_path):

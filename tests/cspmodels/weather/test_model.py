@@ -1,4 +1,7 @@
+from pathlib import Path
+
 import pandas as pd
+import pvlib
 import pytest
 
 from cspmodels import CspError
@@ -25,3 +28,14 @@ def test_days_outside_the_period_are_refused(week, greensboro, first, count):
 def test_an_impossible_site_is_refused(values, name):
     with pytest.raises(CspError, match=name):
         Site(*values)
+
+
+def test_a_file_read_again_is_a_copy_of_its_own_and_follows_the_file(tmp_path):
+    lines = (Path(pvlib.__file__).parent / "data" / "723170TYA.CSV").read_text().splitlines(keepends=True)
+    file = tmp_path / "site.csv"
+    file.write_text("".join(lines[:50]))
+    first = read_weather(file)
+    first.data["dni"] = -1.0
+    assert read_weather(file).data["dni"].min() == 0
+    file.write_text("".join(lines[:74]))
+    assert read_weather(file).hours == 72
