@@ -77,6 +77,22 @@ def gradient(**changes: Any) -> dict[str, float]:
     }
 
 
+def tower() -> dict[str, float]:
+    """SAM's default tower keeps its layout, so that SolarPILOT computes only its efficiencies and flux maps."""
+    from PySAM import TcsmoltenSalt
+
+    from cspmodels.flowsheets import run
+
+    model = TcsmoltenSalt.default("MSPTSingleOwner")
+    model.SolarResource.solar_resource_file = file = str(WEATHER.with_name("daggett_tmy3_sam.csv"))
+    run("tower", "salt", file, "lcoe_usd_kWh")  # warms the caches
+    return {
+        "sam": timed(model.execute)[0],
+        "year": timed(lambda: run("tower", "salt", file), 5)[0],
+        "gradient": timed(lambda: run("tower", "salt", file, "lcoe_usd_kWh"), 5)[0],
+    }
+
+
 def cycle() -> dict[str, float]:
     from tespy_cycle import Cycle
 

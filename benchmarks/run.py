@@ -66,6 +66,13 @@ def storage(sam: float) -> Rows:
     yield from ((f"With storage: {name[0].lower()}{name[1:]}", *rest) for name, *rest in year(peer, **STORAGE))
 
 
+def tower(sam: float) -> Rows:
+    run = case("tower")
+    yield "Tower: SAM's execute()", f"{run.sam:.1f} s", ""
+    yield "Tower: a year", *against(run.year, run.sam)
+    yield "Tower: a year with the gradient of its cost of energy", *against(run.gradient, run.sam)
+
+
 def command(sam: float) -> Rows:
     process(COMMAND)
     for caches, run in (("warm", process(COMMAND)), ("empty", process(COMMAND, cold=True))):
@@ -101,7 +108,7 @@ def optimisation(sam: float) -> Rows:
 
 
 def main() -> None:
-    sections = {section.__name__: section for section in (year, command, cycle, scaling, optimisation, storage)}
+    sections = {each.__name__: each for each in (year, command, cycle, scaling, optimisation, storage, tower)}
     if unknown := set(sys.argv[1:]) - set(sections):
         sys.exit(f"There is no section {unknown.pop()}. Choose from: {', '.join(sections)}.")
     if not WEATHER.is_file():

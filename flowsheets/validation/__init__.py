@@ -18,7 +18,7 @@ PAGE_HEAD = """\
 # Validation
 
 `cspmodels validate --markdown` writes this page; the tests run the same cases. A case with no tolerance is given for
-comparison. Where the published figure is 0, ours is an error: against measurements, or of a balance. Cases on data
+comparison. Where no published figure stands, ours is an error: against measurements, or of a balance. Cases on data
 that is not ours to distribute need the folder that `CSPMODELS_REFERENCE_DATA` names."""
 
 
@@ -27,7 +27,8 @@ class Case:
     """One published figure and ours, which is None where the reference data is not at hand.
 
     `tolerance` is a share of the published figure if `relative`, and in its unit otherwise. With none, the two are only
-    set side by side. `known_miss` marks a tolerance that is not met, for a cause that the topic's notes give.
+    set side by side. Where ours is an error, `published` is 0.
+    `known_miss` marks a tolerance that is not met, for a cause that the topic's notes give.
     """
 
     name: str
@@ -56,13 +57,13 @@ class Case:
 
     def row(self) -> list[str]:
         scale, unit = (100, " %") if self.relative else (1, "")
-        ours = (
-            ["", ""]
-            if self.ours is None
-            else [f"{self.ours:.5g}", f"{round(scale * self.difference, 4) + 0:+.2g}{unit}"]
-        )
         tolerance = "" if self.tolerance is None else f"{scale * self.tolerance:g}{unit}"
-        return [self.name, f"{self.published:.5g}", *ours, tolerance, self.verdict]
+        published, ours, difference = f"{self.published:.5g}", "", ""
+        if self.published == 0:
+            published, ours = "", "" if self.ours is None else f"{self.ours:.3g}"
+        elif self.ours is not None:
+            ours, difference = f"{self.ours:.5g}", f"{round(scale * self.difference, 4) + 0:+.2g}{unit}"
+        return [self.name, published, ours, difference, tolerance, self.verdict]
 
 
 def reference_file(relative_path: str) -> Path | None:
