@@ -62,8 +62,13 @@ class Quantity(Node):
         number, (low, high) = float(accepted), self.bounds
         slack = 1e-9 if isinstance(value, Link) else 0.0  # a solved value may pass its bound by round-off
         if not low - slack <= number <= high + slack:
-            raise CspError(f"{self.path} cannot be {units.show(number, self.unit)}: it must be {self._range()}.")
+            hint = " A bare number is in SI units: give any other unit with it." * (number > 0 and self._is_bare(value))
+            raise CspError(f"{self.path} cannot be {units.show(number, self.unit)}: it must be {self._range()}.{hint}")
         return accepted
+
+    def _is_bare(self, value: Any) -> bool:
+        """Whether a value came with no unit, though this quantity has one."""
+        return bool(self.unit) and isinstance(value, str | int | float) and not str(value).strip("0123456789.eE+- ")
 
     def _range(self) -> str:
         low, high = self.bounds

@@ -60,12 +60,13 @@ MONEY: dict[str, Parameter] = {
     "maintenance": Number("EUR", NOT_NEGATIVE, "a year"),
     "staff_cost": Number("EUR", NOT_NEGATIVE, "a year"),
     "fees": Number("", FRACTION, "local fees and insurance a year, as a share of the investment"),
-    "gas_price": Number("EUR/J", NOT_NEGATIVE, "of fuel"),
-    "tariff": Number("EUR/J", NOT_NEGATIVE, "of electricity sold, in the first year"),
+    # Their bounds catch a figure for a kWh that is given with no unit.
+    "gas_price": Number("EUR/J", (0, 1e-5), "of fuel"),
+    "tariff": Number("EUR/J", (0, 1e-5), "of electricity sold, in the first year"),
     "inflation": Number("", (-0.1, 0.2), "of the tariff, and of all costs but wages"),
     "discount_rate": Number("", (-0.1, 1), "nominal"),
     "tax_rate": Number("", (0, 0.99), "on income"),
-    "grid_emissions": Number("kg/J", NOT_NEGATIVE, "of CO2, by the electricity that the plant displaces"),
+    "grid_emissions": Number("kg/J", (0, 1e-5), "of CO2, by the electricity that the plant displaces"),
 }
 
 _REHEAT = {"reheat_pressure": 6.7e5, "reheat_routing": "parallel"}

@@ -87,6 +87,7 @@ def test_validate(command):
         ("run trough --set segments=2.5", "whole number"),
         ("run trough --set cycle=ful", "Did you mean 'full'"),
         ("run trough --set row_spacing=3", "rows overlap"),
+        ("run dsg-tower --set tariff=0.27", "A bare number is in SI units"),
         ("run trough --gradient lcoe", "Unknown result"),
         ("run rankine --weather daggett", "takes no weather"),
         ("run rankine --set design_htf_temperature=300degC", "not physically possible"),
