@@ -38,6 +38,13 @@ def test_a_circuit_conserves_energy_and_has_exact_derivatives(name):
     assert_derivatives(sheet, results, [receiver.diameter, receiver.height, "ambient.wind_speed"], rel=1e-4)
 
 
+def test_gravity_s_work_is_no_exergy_made_or_destroyed():
+    exergy = coarse("salt")[0].solve().exergy()
+    assert not exergy.attrs.get("warnings")
+    riser = exergy.loc["circuit.riser"]
+    assert 0 < riser["destroyed_MW"] < 0.1 * -riser["work_MW"]
+
+
 def test_a_salt_pump_lifts_the_whole_column():
     sheet, circuit = coarse("salt")
     state = sheet.solve()
