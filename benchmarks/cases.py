@@ -21,13 +21,13 @@ LCOE = "lcoe_real_usd_kWh"
 
 
 def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
-    """The median CPU time of some work, and its result."""
+    """The least CPU time of some work, and its result. A shared machine only ever adds to a time."""
     times = []
     for _ in range(repeats):
         started = time.process_time()
         result = work()
         times.append(time.process_time() - started)
-    return statistics.median(times), result
+    return min(times), result
 
 
 def sam(**changes: Any) -> dict[str, float]:
@@ -35,8 +35,8 @@ def sam(**changes: Any) -> dict[str, float]:
     sys.dont_write_bytecode = True
     import sam_trough
 
-    result = sam_trough.run(WEATHER, sam_trough.inputs(changes.pop("loops", 88)) | changes)
-    return {"cpu": result["cpu_s"], "gross": result["gross_GWh"]}
+    inputs = sam_trough.inputs(changes.pop("loops", 88)) | changes
+    return {"cpu": min(sam_trough.run(WEATHER, inputs)["cpu_s"] for _ in range(3))}
 
 
 def trough(gradient: str | None = None, weather: Any = WEATHER, **changes: Any) -> Any:
@@ -49,7 +49,7 @@ def year(**changes: Any) -> dict[str, float]:
     import cspmodels.weather  # noqa: F401  imports are timed by the whole command
 
     first, _ = timed(lambda: trough(**changes))
-    cpu, report = timed(lambda: trough(**changes), 5)
+    cpu, report = timed(lambda: trough(**changes), 3)
     return {"first": first, "cpu": cpu, "net": report.results["net_energy_GWh"]}
 
 
@@ -87,9 +87,9 @@ def tower() -> dict[str, float]:
     model.SolarResource.solar_resource_file = file = str(WEATHER.with_name("daggett_tmy3_sam.csv"))
     run("tower", "salt", file, "lcoe_usd_kWh")  # warms the caches
     return {
-        "sam": timed(model.execute)[0],
-        "year": timed(lambda: run("tower", "salt", file), 5)[0],
-        "gradient": timed(lambda: run("tower", "salt", file, "lcoe_usd_kWh"), 5)[0],
+        "sam": timed(model.execute, 3)[0],
+        "year": timed(lambda: run("tower", "salt", file), 3)[0],
+        "gradient": timed(lambda: run("tower", "salt", file, "lcoe_usd_kWh"), 3)[0],
     }
 
 
@@ -101,15 +101,15 @@ def cycle() -> dict[str, float]:
     plant = build("rankine")
     plant.solve()
     with tempfile.TemporaryDirectory() as folder:
-        peer, pairs = Cycle(Path(folder) / "design.json"), []
-        for flow in (0.9, 0.8, 0.7, 0.6, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0) * 2:
-            pairs.append((flow, *peer.off_design(flow)))
+        peer, flows = Cycle(Path(folder) / "design.json"), (0.9, 0.8, 0.7, 0.6, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
+        rounds = [[(flow, *peer.off_design(flow)) for flow in flows] for _ in range(3)]
+        pairs = min(rounds, key=lambda points: sum(cpu for _, cpu, _ in points))
 
     def ours(flow: float) -> float:
         plant.fix({"flow_fraction": flow})
         return plant.solve()["generator.shaft.power"]
 
-    cpu, powers = timed(lambda: [ours(flow) for flow, _, _ in pairs], 5)
+    cpu, powers = timed(lambda: [ours(flow) for flow, _, _ in pairs], 3)
     gap = max(abs(power / theirs - 1) for power, (_, _, theirs) in zip(powers, pairs, strict=True))
     return {"cpu": cpu / len(pairs), "tespy": statistics.mean(pair[1] for pair in pairs), "gap": gap}
 

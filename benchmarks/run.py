@@ -75,7 +75,8 @@ def tower(sam: float) -> Rows:
 
 def command(sam: float) -> Rows:
     process(COMMAND)
-    for caches, run in (("warm", process(COMMAND)), ("empty", process(COMMAND, cold=True))):
+    warm = min((process(COMMAND) for _ in range(3)), key=lambda run: run.whole)
+    for caches, run in (("warm", warm), ("empty", process(COMMAND, cold=True))):
         time, ratio = against(run.whole, sam)
         yield f"The whole command, {caches} caches", f"{time}, {run.memory:.0f} MB", ratio
 

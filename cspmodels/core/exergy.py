@@ -41,7 +41,7 @@ def balance(solution: Solution, ambient: Any, reservoirs: Mapping[Any, Any]) -> 
     table = pd.concat([table, table.sum().to_frame("total").T]).rename_axis("component")
     destroyed = table["destroyed_MW"]
     result = Table(table.assign(destroyed_percent=100 * destroyed / max(destroyed.iloc[-1], 1e-9)))
-    noise = 1e-5 * table.abs().to_numpy().max() + 1e-9
+    noise = 1e-4 * table.abs().to_numpy().max() + 1e-9  # of the properties, such as a hot liquid's entropy
     if makers := [part.name for part, amount in zip(inside, destroyed, strict=False) if amount < -noise]:
         cause = "Work may enter there that no shaft or external_work() declares"
         result.attrs["warnings"] = [f"Exergy seems to be made in {listing(makers)}. {cause}."]
