@@ -19,7 +19,7 @@ from cspmodels.errors import CspError
 from cspmodels.expressions import column, constants, entries
 from cspmodels.symbolic import Expr, Limit
 
-#: Ten times as many as the largest ready flowsheet has. Assembly takes about 5 kB for each.
+#: Far more than any ready flowsheet has. Assembling that many would take gigabytes.
 MOST_QUANTITIES = 1_000_000
 
 
