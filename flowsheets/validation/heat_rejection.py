@@ -16,6 +16,7 @@ n, and pump power is flow times pressure rise.
 from __future__ import annotations
 
 import csv
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -81,7 +82,7 @@ def _fill_errors(tests: list[dict[str, float]]) -> list[float]:
         state = sheet.solve()
         merkel.append(state[tower.merkel_number] / (test["fill_height_m"] * test["Me_Merkel_per_m"]) - 1)
         constants.append(state[tower.fill_constant])
-        logs.append(np.log([np.e, test["m_water_kg_s"] / test["m_dry_air_kg_s"], state[tower.fan_speed]]))
+        logs.append(np.log([math.e, test["m_water_kg_s"] / test["m_dry_air_kg_s"], state[tower.fan_speed]]))
     c, n, k = np.linalg.lstsq(np.array(logs), np.log(constants), rcond=None)[0]
     worst = [float(np.abs(merkel).max())]
     tower.free("outlet.T")
