@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -13,8 +13,6 @@ from cspmodels.components import Ambient
 from cspmodels.symbolic import ZERO_CELSIUS
 
 if TYPE_CHECKING:
-    import pandas as pd
-
     from cspmodels.weather import Weather
 
 YEAR = 8760  # hours
@@ -39,6 +37,7 @@ STORE_POWERS = {
 
 #: A row of a waterfall: its label, its amount in GWh, and whether it is a subtotal.
 Row = tuple[str, float, bool]
+A = TypeVar("A", bound="Accounts")
 
 
 def driven_by(weather: Weather, ambient: Ambient, *, heliostats: bool = False) -> tuple[np.ndarray, dict[Any, Any]]:
@@ -53,19 +52,23 @@ def driven_by(weather: Weather, ambient: Ambient, *, heliostats: bool = False) -
 
 
 def through(
-    weather: Weather, run: Callable[[], Trajectory], series: Callable[[Trajectory], pd.DataFrame]
-) -> Trajectory:
-    """The run. If it fails, the error gains the weather's own date, and its `partial` is the series until then."""
+    weather: Weather, run: Callable[[], Trajectory], accounts: Callable[[Trajectory], A]
+) -> tuple[Trajectory, A]:
+    """The run and its accounts.
+
+    If it fails, the error gains the weather's own date, and its `partial` is the series until then.
+    """
     try:
-        return run()
+        year = run()
     except SolveError as error:
         if not isinstance(error.partial, Trajectory):
             raise
         done = len(error.partial.times) - 1
         when = weather.data.index[min(done, len(weather.data) - 1)]
         dated = type(error)(f"{error}\nThat is in the weather's interval from {when:%Y-%m-%d %H:%M}.")
-        dated.partial = series(error.partial) if done else None
+        dated.partial = accounts(error.partial).series if done else None
         raise dated from None
+    return year, accounts(year)
 
 
 def years_in(hours: float) -> float:

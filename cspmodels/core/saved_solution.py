@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from cspmodels.core import files, saved_state
+from cspmodels.core import files
 from cspmodels.core.links import Link
 from cspmodels.core.model import Model
 from cspmodels.core.solution import Solution
@@ -19,7 +19,8 @@ def write(solution: Solution, file: files.File) -> None:
     model = solution._model
     fixed = {quantity._path_from(model.root): float(value) for quantity, value in solution._fixed.items()}
     values = {variable._path_from(model.root): solution._value(variable) for variable in model.merged}
-    files.write(file, "solution", {"fixed": fixed, "values": values, "states": saved_state.states_of(solution)})
+    states = {name: solution._value(state) for name, state in model.state_names.items()}
+    files.write(file, "solution", {"fixed": fixed, "values": values, "states": states})
 
 
 def read(model: Model, file: files.File) -> Solution:

@@ -4,18 +4,13 @@ from __future__ import annotations
 
 from cspmodels.core import files
 from cspmodels.core.model import Model
-from cspmodels.core.solution import Result
+from cspmodels.core.trajectory import Trajectory
 from cspmodels.core.variables import Variable
 from cspmodels.errors import CspError, listing
 
 
-def states_of(result: Result) -> dict[str, float]:
-    """The states of a solution, or those at the end of a run."""
-    return {name: result.link(state).value for name, state in result._model.state_names.items()}
-
-
-def write(result: Result, file: files.File) -> None:
-    files.write(file, "state", {"states": states_of(result)})
+def write(run: Trajectory, file: files.File) -> None:
+    files.write(file, "state", {"states": run.state})
 
 
 def read(model: Model, file: files.File) -> dict[Variable, float]:

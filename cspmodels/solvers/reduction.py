@@ -167,16 +167,18 @@ class _Fit(Calculation):
             self._x, self._p, self._linear = earlier._x, earlier._p, earlier._linear
             self.samples, self._inverse = earlier.samples, earlier._inverse
         else:
-            if earlier is None:
-                # Rounded, since round-off in the design depends on what was solved before it.
-                fixed = " ".join(f"{value:.10g}" for value in [*self._p[0], *values.ravel()])
-                self._x = cache.arrays("map", cache.digest(solver.fingerprint, fixed), self._solve_all)["x"]
-            else:
-                starts = zip(self._p, earlier._x, earlier._p, strict=True)
-                self._x = np.array([self._solve(*start) for start in starts])
+            self._x = self._solve_anew(values) if earlier is None else self._solve_from(earlier)
             self.samples = np.array([solver.read(outputs, x, p) for x, p in zip(self._x, self._p, strict=True)])
             self._inverse = np.linalg.pinv(basis)
         self.coefficients = self._inverse @ self.samples[: len(basis)]
+
+    def _solve_anew(self, values: np.ndarray) -> np.ndarray:
+        # Rounded, since round-off in the design depends on what was solved before it.
+        fixed = " ".join(f"{value:.10g}" for value in [*self._p[0], *values.ravel()])
+        return cache.arrays("map", cache.digest(self._base._solver.fingerprint, fixed), self._solve_all)["x"]
+
+    def _solve_from(self, earlier: _Fit) -> np.ndarray:
+        return np.array([self._solve(*start) for start in zip(self._p, earlier._x, earlier._p, strict=True)])
 
     def _solve_all(self) -> dict[str, np.ndarray]:
         """Solve the points from the base outwards, each from the nearest one that is solved."""

@@ -111,8 +111,7 @@ class DsgTower(Ready):
         given.apply(plant, PLANT)
         plant.fix({plant.rated_heat: design.link("heat_input")} | dict(zip(plant.design_powers, needed, strict=True)))
         accounts = functools.partial(DirectSteamAccounts, weather=weather, plant=plant)
-        year = years.through(weather, lambda: plant.run(weather), lambda part: accounts(part).series)
-        books = accounts(year)
+        year, books = years.through(weather, lambda: plant.run(weather), accounts)
         tables = books.tables()
         points = {1.0: design}
         for load in (0.75, 0.5, LEAST_LOAD):

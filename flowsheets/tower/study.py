@@ -134,8 +134,8 @@ class Tower(Ready):
         assert weather is not None
         plant, receiver, multiple = self._sized(given)
         run = partial(plant.run, weather, step=given.values["step"] if given.values["integrator"] == "fixed" else None)
-        year = years.through(weather, run, lambda part: TowerAccounts(part, weather).series)
-        books, warnings = TowerAccounts(year, weather), [*receiver.warnings, *years.warnings_of(year, weather)]
+        year, books = years.through(weather, run, partial(TowerAccounts, weather=weather))
+        warnings = [*receiver.warnings, *years.warnings_of(year, weather)]
         noon = self.field.at(math.radians(abs(weather.site.latitude)), math.pi)  # at the equinox
         results: dict[str, Link | float] = {
             "hours": weather.hours,

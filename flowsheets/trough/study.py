@@ -112,8 +112,8 @@ class Trough(Ready):
         plant, fixed = self.configure(given), given.values["integrator"] == "fixed"
         accounts = partial(TroughAccounts, weather=weather, has_store=isinstance(plant, StoragePlant))
         run = partial(plant.run, weather, step=given.values["step"] if fixed else None)
-        year = years.through(weather, run, lambda part: accounts(part).series)
-        books, warnings = accounts(year), years.warnings_of(year, weather)
+        year, books = years.through(weather, run, accounts)
+        warnings = years.warnings_of(year, weather)
         if books.series["cooling_MW"].min() * 1e6 < -0.005 * given.values["gross_power"]:
             warnings.append(
                 "The cycle's map cannot follow the fans of so large a cooler. Shrink it, or set cycle=full."

@@ -41,7 +41,6 @@ def execute(tmp_path, monkeypatch):
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     monkeypatch.setenv("PYTHONPATH", str(ROOT), prepend=os.pathsep)
-    monkeypatch.setenv("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on cores that other tests need
     monkeypatch.delenv("MPLBACKEND", raising=False)
     if cache := os.environ.get("CSPMODELS_CACHE_DIR"):
         monkeypatch.setenv("CSPMODELS_CACHE_DIR", str(Path(cache).resolve()))
